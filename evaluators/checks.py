@@ -1,0 +1,63 @@
+"""Check one plan: is it feasible, and what does it really lose?"""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..scenarios import Plan, Problem, Violation
+from ..scenarios.settings import Limit, Natural, checked
+from ..sim import Hazard, UncertaintySet, Worst
+from .comparison import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
+from .statistics import Estimate, estimate
+from .tasks import Progress, no_progress
+
+
+@dataclass(frozen=True)
+class Check:
+    """The rules that a plan breaks and, if it is feasible, its mean loss and its worst case."""
+
+    violations: list[Violation]
+    expected: Estimate | None = None
+    worst: Worst | None = None
+    draws: int = 0
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan breaks no rule."""
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `check --json` prints."""
+        document = {"ok": self.ok, "violations": [asdict(each) for each in self.violations]}
+        if self.expected is not None:
+            document["expected"] = {**self.expected._asdict(), "exact": False, "draws": self.draws}
+        if self.worst is not None:
+            document["worst"] = self.worst.to_dict()
+        return document
+
+
+@checked
+def check_plan(
+    problem: Problem,
+    plan: Plan,
+    hazard: Hazard,
+    worst_case: UncertaintySet | None = None,
+    *,
+    draws: Draws = DEFAULT_DRAWS,
+    seed: Natural = 0,
+    search_seconds: Limit = DEFAULT_SEARCH_SECONDS,
+    progress: Progress = no_progress,
+) -> Check:
+    """Check `plan`, and score it on the draws that `compare` uses for the same seed."""
+    if violations := problem.violations(plan):
+        return Check(violations)
+    scores = compare(
+        problem,
+        {"plan": plan},
+        hazard,
+        worst_case,
+        draws=draws,
+        seed=seed,
+        search_seconds=search_seconds,
+        progress=progress,
+    )
+    return Check([], estimate(scores.losses["plan"].to_numpy()), scores.worst.get("plan"), draws)

@@ -1,0 +1,121 @@
+"""What an optimizer is given, and what it returns."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from ..scenarios import Plan
+from ..sim import Adversary, Hazard, Stream, UncertaintySet
+from ..sim.hazard import seed_of
+
+DEFAULT_GAP = 1e-6
+DEFAULT_TIME_LIMIT = 600.0
+
+Status = Literal["optimal", "feasible", "infeasible", "failed"]
+Criterion = Literal["mean", "worst"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A plan, and what its optimizer claims about it. Claims are never used for scoring.
+
+    Attributes
+    ----------
+    objective
+        The plan's value: its mean loss on the training draws, or its worst case, by `criterion`.
+    bound
+        No plan has a lower objective.
+    """
+
+    plan: Plan | None
+    objective: float | None = None
+    bound: float | None = None
+    status: Status = "feasible"
+    criterion: Criterion | None = None
+
+    def __post_init__(self) -> None:
+        if self.status not in get_args(Status):
+            raise ValueError(f"status is {self.status!r}; choose from {get_args(Status)}")
+        if self.status == "optimal" and self.gap is None:
+            raise ValueError("status 'optimal' needs an objective and a bound that proves it")
+
+    @classmethod
+    def bounded(
+        cls, plan: Plan, objective: float, bound: float, gap: float, criterion: Criterion | None
+    ) -> "Solution":
+        """A solution that is optimal if `bound` proves the fraction `gap`, and else feasible."""
+        status: Status = "optimal" if within(objective, bound, gap) else "feasible"
+        return cls(plan, float(objective), float(min(bound, objective)), status, criterion)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the bound lies below the objective, as a fraction of the objective."""
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """How far `bound` lies below `objective`, as a fraction of it."""
+    return max(objective - bound, 0.0) / max(abs(objective), 1e-9)
+
+
+def within(objective: float, bound: float, gap: float) -> bool:
+    """Whether `bound` proves `objective` to within the fraction `gap`, rounding aside."""
+    return relative_gap(objective, bound) <= gap + 1e-12
+
+
+@dataclass(frozen=True)
+class Context:
+    """What an optimizer may use besides the problem. It cannot reach the scoring draws.
+
+    Attributes
+    ----------
+    adversary
+        Gives the worst case of any feasible plan.
+    rng
+        The only source of randomness that keeps a study reproducible.
+    time_limit
+        Seconds, from the creation of the context.
+    """
+
+    _training: Stream
+    adversary: Adversary
+    rng: np.random.Generator
+    time_limit: float
+    _start: float = field(default_factory=time.monotonic, init=False)
+
+    @classmethod
+    def create(
+        cls,
+        problem: Any,
+        hazard: Hazard,
+        worst_case: UncertaintySet,
+        *,
+        seed: int = 0,
+        name: str = "",
+        time_limit: float = DEFAULT_TIME_LIMIT,
+    ) -> "Context":
+        """The context that a study with this `seed` gives to its policy `name`."""
+        rng = np.random.default_rng(seed_of(seed, "policy", name))
+        training = Stream.named(hazard, seed, "training")
+        return cls(training, worst_case.adversary(problem, hazard), rng, time_limit)
+
+    def draws(self, count: int) -> Any:
+        """The first `count` training draws, as a scenario set. All policies get the same ones."""
+        return self._training.draws(count)
+
+    @property
+    def time_left(self) -> float:
+        """Seconds until the time limit."""
+        if math.isinf(self.time_limit):
+            return math.inf
+        return max(self._start + self.time_limit - time.monotonic(), 0.0)
+
+
+Optimizer = Callable[..., Solution]
+"""A plain callable `(problem, context, **options) -> Solution` that keeps no state."""

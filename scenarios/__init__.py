@@ -1,0 +1,18 @@
+"""Problems, plans, scenario sets and the readers of users' files."""
+
+from .errors import InputError, InputWarning
+from .planfile import read_plan
+from .problem import Plan, Problem, Violation
+from .sets import Scenarios
+from .tables import read_table
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "Problem",
+    "Scenarios",
+    "Violation",
+    "read_plan",
+    "read_table",
+]

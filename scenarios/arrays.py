@@ -1,0 +1,38 @@
+"""Array types, and the decorator that compiles a loop over them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with numba on its first call, and keep the machine code on disk."""
+    import numba
+
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # no folder can hold the cache
+        return cast(Function, numba.njit(nogil=True)(function))
+
+
+def freeze(owner: object) -> None:
+    """Make the arrays of `owner` read-only, so that no optimizer can change them by mistake."""
+    for value in vars(owner).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+
+
+def resolution(values: Floats, most_decimals: int = 3) -> float:
+    """The largest of 1, 0.1, 0.01 and so on that divides every value, or 0 if none does."""
+    for decimals in range(most_decimals + 1):
+        if np.allclose(values, values.round(decimals), rtol=1e-13, atol=0):
+            return float(10.0**-decimals)
+    return 0.0

@@ -1,0 +1,91 @@
+"""Between longitude and latitude and the plane, in miles, on which the models work."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+from .tables import Table
+
+METRES_PER_MILE = 1609.344
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A map with x to the east and y to the north, in miles.
+
+    With a `centre` (lon, lat) it is the azimuthal equidistant projection around that point, and
+    its user knows places by degrees. Otherwise the user gave miles, and `affine`, if known, takes
+    (x, y, 1) to (lon, lat).
+    """
+
+    centre: tuple[float, float] | None = None
+    affine: tuple[tuple[float, ...], ...] | None = None
+
+    @classmethod
+    def around(cls, degrees: Floats) -> "Plane":
+        """The projection centred on the rows (lon, lat) of `degrees`."""
+        lon = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)  # safe at 180°
+        return cls(centre=(float(lon), float(degrees[:, 1].mean())))
+
+    @classmethod
+    def matching(cls, miles: Floats, degrees: Floats) -> "Plane":
+        """The user's own plane, tied to the globe if an affine map fits within about 100 yards."""
+        middle = miles.mean(axis=0)
+        design = np.column_stack([miles - middle, np.ones(len(miles))])
+        affine, _, rank, _ = np.linalg.lstsq(design, degrees, rcond=1e-6)
+        if rank < 3 or np.abs(design @ affine - degrees).max() > 1e-3:
+            return cls()
+        affine[2] -= middle @ affine[:2]
+        return cls(affine=tuple(map(tuple, affine.tolist())))
+
+    @property
+    def on_globe(self) -> bool:
+        """Whether `to_degrees` is known."""
+        return self.centre is not None or self.affine is not None
+
+    def to_miles(self, degrees: Floats) -> Floats:
+        """Rows (x, y) for rows (lon, lat)."""
+        return np.column_stack(self._projection()(*degrees.T.tolist())) / METRES_PER_MILE
+
+    def to_degrees(self, miles: Floats) -> Floats:
+        """Rows (lon, lat) for rows (x, y)."""
+        if self.affine is not None:
+            return np.column_stack([miles, np.ones(len(miles))]) @ np.array(self.affine)
+        metres = (miles * METRES_PER_MILE).T.tolist()
+        return np.column_stack(self._projection()(*metres, inverse=True))
+
+    def as_given(self, miles: Floats) -> Floats:
+        """Points in the coordinates of the user's table."""
+        return miles if self.centre is None else self.to_degrees(miles)
+
+    def _projection(self) -> Any:
+        from pyproj import Proj
+
+        if self.centre is None:
+            raise ValueError("this plane has no centre on the globe")
+        return Proj(proj="aeqd", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
+
+
+def read_degrees(table: Table) -> Floats:
+    """The columns lon and lat."""
+    swapped = "Give degrees, and check that lon and lat are not swapped."
+    lon = table.numbers("lon", low=-180, high=180, remedy=swapped)
+    return np.column_stack([lon, table.numbers("lat", low=-90, high=90, remedy=swapped)])
+
+
+def read_points(table: Table) -> tuple[Floats, Plane]:
+    """Points in miles, from the columns x_mi and y_mi or else lon and lat, and their plane."""
+    if table.has("x_mi") or table.has("y_mi"):
+        miles = np.column_stack([table.numbers("x_mi"), table.numbers("y_mi")])
+        try:
+            return miles, Plane.matching(miles, read_degrees(table))
+        except InputError:  # beside miles, degrees only serve to export maps
+            return miles, Plane()
+    if not (table.has("lon") or table.has("lat")):
+        raise table.missing("x_mi and y_mi, or lon and lat")
+    degrees = read_degrees(table)
+    plane = Plane.around(degrees)
+    return plane.to_miles(degrees), plane

@@ -1,0 +1,39 @@
+"""What the framework needs from a problem."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from .arrays import Floats
+
+Plan = dict[str, Any]
+"""The decisions made before the disaster, as the plain data that a plan file holds."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A rule that a plan breaks: the rule's short name, and what is wrong and by how much."""
+
+    rule: str
+    message: str
+
+
+class Problem(Protocol):
+    """Frozen, validated data that knows the constraints and the loss of a plan."""
+
+    @property
+    def kind(self) -> str:
+        """The name by which study and plan files know the problem."""
+
+    @property
+    def unit(self) -> str:
+        """What a loss counts, such as "people dislocated"."""
+
+    @property
+    def description(self) -> str:
+        """The instance and its assumptions, in a few sentences for the report."""
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Every rule that `plan` breaks. Raises `InputError` if it has not the shape of a plan."""
+
+    def loss(self, plan: Plan, scenarios: Any) -> Floats:
+        """The loss of a feasible plan in each scenario, with the best recourse."""

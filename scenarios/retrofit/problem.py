@@ -1,0 +1,188 @@
+"""The retrofit problem: its data, the rules for its plans, and their loss."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+from unicodedata import normalize
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints, freeze
+from ..coordinates import Plane, read_points
+from ..errors import InputError, InputWarning, suggest
+from ..knapsack import make_menu
+from ..problem import Plan, Violation
+from ..settings import Amount, Positive, checked
+from ..tables import Source, Table, read_table
+from ..tornado import Paths
+from .options import read_options, retrofit_name
+from .recovery import Recovery
+
+_SHAPE = 'A retrofit plan looks like {"retrofit": {"LOCATION": "NAME"}}.'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retrofit:
+    """One budget pays for retrofits now and for recovery after a tornado.
+
+    Build it with `from_tables`. Each location numbers its own retrofits and recoveries by slot.
+    Retrofit slot 0 is "none", recovery slot 0 is the best free one, and an unused slot costs
+    infinity.
+
+    Attributes
+    ----------
+    locations, points, population
+        Names, rows (x, y) in miles, and people.
+    retrofits
+        Names by location and slot.
+    retrofit_cost, retrofit_dislocated
+        Money, and people whom the work itself dislocates, by location and retrofit.
+    recovery_cost, dislocated
+        Money, and people still away `recovery_days` after a hit, by location, retrofit and
+        recovery.
+    origin
+        What the report must say about where the data came from.
+    """
+
+    kind: ClassVar[str] = "retrofit"
+    unit: ClassVar[str] = "people dislocated"
+
+    locations: tuple[str, ...]
+    points: Floats
+    plane: Plane
+    population: Floats
+    retrofits: tuple[tuple[str, ...], ...]
+    retrofit_cost: Floats
+    retrofit_dislocated: Floats
+    recovery_cost: Floats
+    dislocated: Floats
+    budget: float
+    recovery_days: float
+    origin: str = ""
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def __repr__(self) -> str:
+        return f"<Retrofit: {len(self.locations):,} locations, budget {self.budget:,.15g}>"
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls, locations: Source, options: Source, *, budget: Amount, recovery_days: Positive = 60
+    ) -> "Retrofit":
+        """Read the two tables, from files or DataFrames.
+
+        `recovery_days` is the day after a tornado on which the table counts `dislocated`.
+        """
+        coordinates = ["x_mi", "y_mi", "lon", "lat"]
+        table = read_table(
+            locations, ["location"], optional=coordinates, name="the locations table"
+        )
+        names = tuple(table.text("location", unique=True))
+        points, plane = read_points(table)
+        choices = read_options(options, names)
+        return cls(
+            locations=names,
+            points=points,
+            plane=plane,
+            population=_population(table, choices.dislocated.max(axis=(1, 2))),
+            **vars(choices),
+            budget=budget,
+            recovery_days=recovery_days,
+        )
+
+    @property
+    def description(self) -> str:
+        """The instance in words."""
+        return (
+            f"{self.origin} {len(self.locations):,} locations with {self.population.sum():,.0f} people share a "
+            f"budget of {self.budget:,.15g} for retrofits and recovery. The loss is the people "
+            f"still dislocated {self.recovery_days:g} days after a tornado, when the money left "
+            "is spent on the best recovery."
+        ).strip()
+
+    @property
+    def spending_limit(self) -> float:
+        """The budget, plus a trillionth so that rounding in a sum of costs does not break it."""
+        return self.budget * (1 + 1e-12)
+
+    def plan(self, retrofit: ArrayLike) -> Plan:
+        """The plan that gives each location the retrofit in that slot."""
+        chosen = zip(self.locations, self.retrofits, np.asarray(retrofit).tolist(), strict=True)
+        return {"retrofit": {location: names[slot] for location, names, slot in chosen if slot}}
+
+    def slots(self, plan: Plan) -> Ints:
+        """The retrofit slot of each location in a feasible plan."""
+        slots, violations = self._read(plan)
+        if violations:
+            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        return slots
+
+    def spending(self, slots: Ints) -> float:
+        """The cost of the retrofits in `slots`."""
+        return math.fsum(self.retrofit_cost[np.arange(len(slots)), slots])
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Unknown locations, unknown retrofits, and spending beyond the budget."""
+        return self._read(plan)[1]
+
+    def loss(self, plan: Plan, scenarios: Paths) -> Floats:
+        """People dislocated by each path, and by the retrofits themselves."""
+        return self.recovery(self.slots(plan)).losses(self.points, scenarios)
+
+    def recovery(self, slots: Ints, money: float | None = None) -> Recovery:
+        """The decision that is left for after the tornado, given the retrofits in `slots`.
+
+        `money` is what recovery may cost. By default it is what the retrofits leave of the budget.
+        """
+        chosen = np.arange(len(slots)), slots
+        dislocated = self.dislocated[chosen]
+        left = self.spending_limit - self.spending(slots) if money is None else money
+        menu = make_menu(self.recovery_cost[chosen], dislocated[:, :1] - dislocated, left)
+        return Recovery(
+            float(self.retrofit_dislocated[chosen].sum()), dislocated[:, 0].copy(), menu
+        )
+
+    def _read(self, plan: Plan) -> tuple[Ints, list[Violation]]:
+        if not isinstance(plan, Mapping) or not isinstance(plan.get("retrofit"), Mapping):
+            raise InputError(f"the plan has no 'retrofit' object. {_SHAPE}")
+        position = {name: at for at, name in enumerate(self.locations)}
+        slots = np.zeros(len(position), dtype=np.int64)
+        violations = []
+        for location, name in plan["retrofit"].items():
+            if not isinstance(name, str):
+                raise InputError(f"the retrofit of {location!r} is {name!r}, not a name. {_SHAPE}")
+            name = retrofit_name(normalize("NFC", name))
+            if (at := position.get(normalize("NFC", str(location)))) is None:
+                hint = suggest(str(location), position) if len(violations) < 10 else ""
+                message = f"There is no location {location!r}. {hint}".strip()
+                violations.append(Violation("unknown-location", message))
+            elif name not in self.retrofits[at]:
+                hint = suggest(name, self.retrofits[at])
+                message = f"Location {location!r} has no retrofit {name!r}. {hint}"
+                violations.append(Violation("unknown-option", message))
+            else:
+                slots[at] = self.retrofits[at].index(name)
+        if (spent := self.spending(slots)) > self.spending_limit:
+            message = (
+                f"The retrofits cost {spent:,.15g}, which is {spent - self.budget:,.9g} over the "
+                f"budget of {self.budget:,.15g}. Drop some, or raise problem.budget."
+            )
+            violations.append(Violation("budget", message))
+        return slots, violations
+
+
+def _population(table: Table, most_dislocated: Floats) -> Floats:
+    stated = table.numbers("population", low=0, default=np.nan)
+    if len(short := np.flatnonzero(stated < most_dislocated)):
+        row = int(short[0])
+        message = (
+            f"{stated[row]:g} is fewer than the {most_dislocated[row]:g} people that an option "
+            "dislocates there. The simulation uses the larger number; correct one of them."
+        )
+        warnings.warn(str(table.error(row, "population", message)), InputWarning, stacklevel=2)
+    return np.fmax(stated, most_dislocated)

@@ -1,0 +1,189 @@
+"""A table whose columns are checked as they are read, with errors that point at the cell."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..errors import InputError, listing, suggest
+from .grids import Grid, column_key, frame_grid, read_grid
+from .numbers import decimal_marks, readings
+
+Source = Path | str | pd.DataFrame
+
+
+class Table:
+    """The rows under a header. Row numbers in messages are those that a spreadsheet shows."""
+
+    def __init__(self, grid: Grid, expected: Collection[str]) -> None:
+        top, _ = grid.header(expected)
+        self.place = grid.place
+        self._delimiter = grid.delimiter
+        header = grid.rows[top] if grid.rows else []
+        self.columns = [_as_text(cell) for cell in header]
+        self._keys = [column_key(name) for name in self.columns]
+        self._rows: list[list[Any]] = []
+        self._row_numbers: list[int] = []
+        for number, row in enumerate(grid.rows[top + 1 :], start=top + 2):
+            if all(map(_is_blank, row)) or row == header:
+                continue
+            if not all(map(_is_blank, row[len(header) :])):
+                raise InputError(
+                    f"{self.place}, row {number}: it has {len(row)} cells and the header "
+                    f"{len(header)}. Put quotes around any value that holds {self._delimiter!r}."
+                )
+            self._rows.append(row + [""] * (len(header) - len(row)))
+            self._row_numbers.append(number)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def has(self, column: str) -> bool:
+        """Whether the header names `column`, in any case and spacing."""
+        return column_key(column) in self._keys
+
+    def text(self, column: str, *, unique: bool = False) -> list[str]:
+        """A column of names, as written: 007 stays 007."""
+        names = [_as_text(cell) for cell in self._cells(column)]
+        first: dict[str, int] = {}
+        for row, name in enumerate(names):
+            if not name:
+                raise self.error(row, column, "the cell is empty. Give a name, or delete the row.")
+            if unique and first.setdefault(name, row) != row:
+                earlier = self.row_number(first[name])
+                raise self.error(row, column, f"{name!r} is also in row {earlier}. Keep one.")
+        return names
+
+    def indices(self, column: str, known: Sequence[str], home: str) -> Ints:
+        """A column of names, as positions in `known`. `home` says where those are defined."""
+        position: Mapping[str, int] = {name: at for at, name in enumerate(known)}
+        names = self.text(column)
+        for row, name in enumerate(names):
+            if name not in position:
+                raise self.error(row, column, f"{name!r} is not in {home}. {suggest(name, known)}")
+        return np.array([position[name] for name in names], dtype=np.int64)
+
+    def numbers(
+        self,
+        column: str,
+        *,
+        low: float = -math.inf,
+        high: float = math.inf,
+        default: float | None = None,
+        remedy: str = "Correct the value.",
+    ) -> Floats:
+        """A column of finite numbers. With a `default`, the column or its cells may be absent."""
+        if default is not None and not self.has(column):
+            return np.full(len(self), float(default))
+        cells = self._cells(column)
+        marks = decimal_marks(cells)
+        parsed: dict[Any, float] = {}
+        values = np.empty(len(cells))
+        for row, cell in enumerate(cells):
+            if default is not None and _is_blank(cell):
+                values[row] = default
+                continue
+            try:
+                if not isinstance(cell, str) or cell not in parsed:
+                    parsed[str(cell)] = value = self._number(cell, marks)
+                else:
+                    value = parsed[cell]
+            except InputError as error:
+                raise self.error(row, column, str(error)) from None
+            if not low <= value <= high:
+                fault = f"above {high:g}" if value > high else f"below {low:g}"
+                fault = "negative" if value < low == 0 else fault
+                raise self.error(row, column, f"{_as_text(cell)} is {fault}. {remedy}")
+            values[row] = value
+        return values
+
+    def row_number(self, row: int) -> int:
+        """The place in the file of the table's `row`, counted from 1."""
+        return self._row_numbers[row]
+
+    def error(self, row: int, column: str, message: str) -> InputError:
+        """An error about one cell."""
+        return InputError(f"{self.place}, row {self.row_number(row)}, column '{column}': {message}")
+
+    def missing(self, columns: str) -> InputError:
+        """An error about columns that the header lacks."""
+        return InputError(
+            f"{self.place}: missing column {columns}. The header has: "
+            f"{listing(filter(None, self.columns), 20) or 'nothing'}. Add or rename a column."
+        )
+
+    def _cells(self, column: str) -> list[Any]:
+        key = column_key(column)
+        if key not in self._keys:
+            raise self.missing(f"'{column}'")
+        if self._keys.count(key) > 1:
+            raise InputError(f"{self.place}: column '{column}' appears twice. Keep one.")
+        at = self._keys.index(key)
+        return [row[at] for row in self._rows]
+
+    def _number(self, cell: Any, column_marks: set[str]) -> float:
+        if _is_blank(cell):
+            raise InputError("the cell is empty. Give a number.")
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            found = {".": float(cell)}
+        else:
+            found = readings(str(cell))
+        if not found or not all(map(math.isfinite, found.values())):
+            raise InputError(f"{_as_text(cell)!r} is not a finite number. Write it as 1234.5.")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        marks = column_marks or self._marks
+        if len(marks) == 1:
+            return found[next(iter(marks))]
+        # A point is a decimal point unless something speaks of a locale with decimal commas.
+        if "." in cell and not marks and self._delimiter != ";":
+            return found["."]
+        small, large = sorted(found.values())
+        raise InputError(
+            f"{cell!r} could be {small:g} or {large:g}. Write it without a thousands separator, "
+            "or add a zero to its decimals."
+        )
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for row in self._rows for cell in row)
+
+
+def read_table(
+    source: Source,
+    columns: Collection[str],
+    *,
+    optional: Collection[str] = (),
+    name: str = "the table",
+    may_be_empty: bool = False,
+) -> Table:
+    """Read a DataFrame, or a CSV, TSV, Excel or Parquet file, that must have `columns`.
+
+    `optional` columns help to find the header. `name` stands for a DataFrame in messages.
+    """
+    expected = [*columns, *optional]
+    if isinstance(source, pd.DataFrame):
+        table = Table(frame_grid(source, name), expected)
+    else:
+        table = Table(read_grid(Path(source), expected), expected)
+    if absent := [f"'{column}'" for column in columns if not table.has(column)]:
+        raise table.missing(" and ".join(absent))
+    if not len(table) and not may_be_empty:
+        raise InputError(f"{table.place}: there are no rows under the header. Add some.")
+    return table
+
+
+def _is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():  # a spreadsheet stores the name 7 as 7.0
+        return str(int(cell))
+    return normalize("NFC", str(cell)).strip()

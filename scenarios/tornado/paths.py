@@ -1,0 +1,106 @@
+"""Tornado paths as a scenario set, and the rule for what a path hits."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..arrays import Bools, Floats, Ints, kernel
+from ..coordinates import Plane
+from ..errors import InputWarning
+from ..geometry import squared_distance
+from ..sets import Scenarios
+
+TOLERANCE_MI = 1e-9
+"""How far beyond the half-width still counts as on the boundary. It absorbs rounding."""
+
+UNRATED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Paths(Scenarios):
+    """Straight tornado paths. Each hits all within its half-width, the boundary included.
+
+    Attributes
+    ----------
+    ends
+        Rows (x0, y0, x1, y1) in miles, from touchdown to lift-off.
+    half_width
+        Miles.
+    rating
+        0 to 5 on the Enhanced Fujita scale, or -1 for none.
+    day
+        Days since the start of the year.
+    """
+
+    ends: Floats
+    half_width: Floats
+    rating: Ints
+    day: Floats
+    plane: Plane = field(default_factory=Plane)
+
+    @classmethod
+    def from_segments(cls, segments: ArrayLike, half_width_mi: ArrayLike) -> "Paths":
+        """Unrated paths from rows (x0, y0, x1, y1) in miles."""
+        ends = np.array(segments, dtype=float).reshape(-1, 4)
+        half_width = np.full(len(ends), half_width_mi, dtype=float)
+        return cls(ends, half_width, np.full(len(ends), UNRATED), np.zeros(len(ends)))
+
+    @property
+    def length(self) -> Floats:
+        """Miles."""
+        return np.hypot(*(self.ends[:, 2:] - self.ends[:, :2]).T)  # type: ignore[no-any-return]
+
+    def hits(self, points: Floats) -> Bools:
+        """Whether each path (row) hits each of the points (column), given in miles."""
+        return _hit_matrix(np.array(points, dtype=float), self.ends, self.half_width)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per path. Headings are degrees clockwise from north."""
+        frame = pd.DataFrame(self.ends, columns=["x0_mi", "y0_mi", "x1_mi", "y1_mi"])
+        if self.plane.on_globe:
+            degrees = self.plane.to_degrees(self.ends.reshape(-1, 2))
+            frame[["lon0", "lat0", "lon1", "lat1"]] = degrees.reshape(-1, 4)
+        east, north = (self.ends[:, 2:] - self.ends[:, :2]).T
+        return frame.assign(
+            length_mi=self.length,
+            half_width_mi=self.half_width,
+            heading_deg=np.degrees(np.arctan2(east, north)) % 360,
+            rating=pd.Series(self.rating, dtype="Int64").mask(self.rating == UNRATED),
+            day_of_year=self.day.astype(int) + 1,
+        )
+
+    def geometries(self) -> list[dict[str, Any] | None]:
+        """The centre lines, in degrees where the town's are known."""
+        points = self.ends.reshape(-1, 2)
+        if self.plane.on_globe:
+            points = self.plane.to_degrees(points)
+        else:
+            warnings.warn(
+                "The locations have no lon and lat that match their x_mi and y_mi, so the GeoJSON "
+                "is in miles. Add those columns to put it on a world map.",
+                InputWarning,
+                stacklevel=2,
+            )
+        lines = points.reshape(-1, 2, 2).tolist()
+        return [{"type": "LineString", "coordinates": line} for line in lines]
+
+
+@kernel
+def mark_hits(points: Floats, ends: Floats, half_width: float, hit: Bools) -> None:
+    """Set `hit` for each point, by whether the one path `ends` reaches it."""
+    x0, y0, x1, y1 = ends[0], ends[1], ends[2], ends[3]
+    reach = (half_width + TOLERANCE_MI) ** 2
+    for row in range(len(points)):
+        hit[row] = squared_distance(points[row, 0], points[row, 1], x0, y0, x1, y1) <= reach
+
+
+@kernel
+def _hit_matrix(points: Floats, ends: Floats, half_width: Floats) -> Bools:
+    hit = np.empty((len(ends), len(points)), dtype=np.bool_)
+    for draw in range(len(ends)):
+        mark_hits(points, ends[draw], half_width[draw], hit[draw])
+    return hit

@@ -1,0 +1,52 @@
+"""Worst-case search."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from ..scenarios import Plan
+from .hazard import Hazard
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The worst scenario found for a plan.
+
+    Attributes
+    ----------
+    loss
+        The plan's loss in that scenario.
+    bound
+        No scenario of the uncertainty set costs more. It equals `loss` once the search is complete.
+    scenario
+        The scenario as plain data, in the user's names and coordinates.
+    scenarios
+        The same as a scenario set of one row, which the problem can score. It is not stored.
+    """
+
+    loss: float
+    bound: float
+    scenario: dict[str, Any]
+    scenarios: Any = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The loss, the bound and the scenario, as plain data."""
+        return {"loss": self.loss, "bound": self.bound, "scenario": self.scenario}
+
+
+class Adversary(Protocol):
+    """Finds the worst scenario of an uncertainty set for a feasible plan."""
+
+    def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
+        """Search until the bound is within the fraction `gap` of the loss, or for so many seconds."""
+
+
+class UncertaintySet(Protocol):
+    """The scenarios that a worst case ranges over: the [worst_case] table of a study."""
+
+    @property
+    def description(self) -> str:
+        """The set in words, for the report."""
+
+    def adversary(self, problem: Any, hazard: Hazard) -> Adversary:
+        """The exact search of this set."""

@@ -1,0 +1,153 @@
+"""The worst tornado for a retrofit plan, with a proof."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios import Plan
+from ...scenarios.arrays import Floats, resolution
+from ...scenarios.geometry import convex_hull
+from ...scenarios.retrofit import Retrofit
+from ...scenarios.retrofit.recovery import Recovery
+from ...scenarios.settings import Limit, Positive, checked
+from ...scenarios.tornado import Paths
+from ..adversary import Worst
+from ..hazard import Hazard
+from .boxes import BOUND, DEPTH, FINISHED, UNDECIDED, Boxes, all_paths, explore
+from .cover import Pose, covering_pose
+
+_ROUGH_GAPS = (0.3, 0.1, 0.03, 0.01)  # early passes find a bad path, which then prunes the rest
+_BOXES_PER_CALL = 20_000
+
+
+class PathSet:
+    """Every straight path of one half-width, up to a length that may be infinite, in miles."""
+
+    @checked
+    def __init__(self, *, half_width_mi: Positive = 0.375, max_length_mi: Limit = 5) -> None:
+        self.half_width_mi, self.max_length_mi = half_width_mi, max_length_mi
+
+    @property
+    def description(self) -> str:
+        """The set in words."""
+        limit = self.max_length_mi
+        length = "of any length" if math.isinf(limit) else f"up to {limit:g} miles long"
+        return (
+            f"The worst case is taken over every straight path {2 * self.half_width_mi:g} miles "
+            f"wide and {length}."
+        )
+
+    def adversary(self, problem: Retrofit, hazard: Hazard | None = None) -> "PathAdversary":
+        """The exact search of this set. It does not depend on the hazard."""
+        return PathAdversary(problem, self)
+
+
+@dataclass(frozen=True)
+class PathAdversary:
+    """Finds the worst path of a `PathSet`."""
+
+    problem: Retrofit
+    paths: PathSet
+
+    def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
+        """The worst path, within the fraction `gap` or as far as `time_limit` seconds allow."""
+        problem, half_width = self.problem, self.paths.half_width_mi
+        origin = (problem.points.min(axis=0) + problem.points.max(axis=0)) / 2
+        points = problem.points - origin
+        across_town = float(np.hypot(*points.T).max()) + half_width
+        half_length = min(self.paths.max_length_mi / 2, across_town)
+        recovery = problem.recovery(problem.slots(plan))
+
+        search = _Search(points, recovery, half_length, half_width, time.monotonic() + time_limit)
+        bound = math.inf
+        for rough in (*(each for each in _ROUGH_GAPS if each > gap), gap):
+            bound = min(bound, search.run(rough))
+            if bound <= search.best[3] * (1 + gap) or search.out_of_time:
+                break
+
+        ends = origin + _ends(search.best, half_length)
+        worst = Paths.from_segments(ends, half_width)
+        hit = worst.hits(problem.points)[0]
+        loss = float(recovery.losses(problem.points, worst)[0])
+        bound += recovery.upfront
+        scenario = {
+            "path": problem.plane.as_given(ends).tolist(),
+            "hit": [problem.locations[at] for at in np.flatnonzero(hit)],
+        }
+        return Worst(loss, bound if bound > loss + search.margin else loss, scenario, worst)
+
+
+class _Search:
+    """Branch and bound over boxes, with the smallest ones settled location by location."""
+
+    def __init__(
+        self,
+        points: Floats,
+        recovery: Recovery,
+        half_length: float,
+        half_width: float,
+        deadline: float,
+    ) -> None:
+        self.points, self.recovery = points, recovery._replace(upfront=0.0)
+        self.size, self.deadline = (half_length, half_width), deadline
+        self.best = np.zeros(4)
+        step = resolution(np.append(recovery.unaided, recovery.menu.gain))
+        self.margin = max(step / 2, 1e-11 * float(recovery.unaided.sum()))  # less is rounding
+        self._covers: dict[bytes, Pose | None] = {}
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def run(self, gap: float) -> float:
+        """Search all paths to within `gap`, and return the bound on the loss."""
+        boxes = all_paths(self.points, self.size[0], self.best)
+        town = self.points, self.recovery.unaided, self.recovery.menu
+        while True:
+            outcome = explore(boxes, *town, *self.size, gap, self.margin, _BOXES_PER_CALL)
+            if outcome == UNDECIDED:
+                self._settle_top(boxes)
+            if outcome == FINISHED or self.out_of_time:
+                still_open = boxes.stack[: boxes.size[0], BOUND].max(initial=0)
+                return float(max(still_open, boxes.pruned[0], self.best[3]))
+
+    def _settle_top(self, boxes: Boxes) -> None:
+        box = boxes.stack[boxes.size[0]]
+        depth = int(box[DEPTH]) + 1
+        reach = boxes.reach[depth, : boxes.reach_count[depth]]
+        todo = [(reach[boxes.certain[reach]].tolist(), reach[~boxes.certain[reach]].tolist())]
+        while todo:
+            if self.out_of_time:
+                boxes.size[0] += 1  # the box stays open, and its bound counts
+                return
+            todo += self._branch(*todo.pop())
+
+    def _branch(self, hit: list[int], maybe: list[int]) -> list[tuple[list[int], list[int]]]:
+        """Settle the sets between `hit` and `hit + maybe`, or split them into two such ranges."""
+        marked = np.zeros(len(self.points), dtype=bool)
+        marked[hit + maybe] = True
+        loss = self.recovery.loss(marked)
+        if loss <= self.best[3] + self.margin:
+            return []
+        if pose := self._cover(hit + maybe):
+            self.best[:] = *pose, loss
+            return []
+        possible = [location for location in maybe if self._cover([*hit, location])]
+        if not possible:
+            return [(hit, [])] if maybe else []
+        return [(hit, possible[1:]), (hit + possible[:1], possible[1:])]
+
+    def _cover(self, locations: list[int]) -> Pose | None:
+        points = self.points[locations]
+        corners = points[convex_hull(points)]  # a path is convex: it holds all if it holds these
+        if (key := corners.tobytes()) not in self._covers:
+            self._covers[key] = covering_pose(corners, *self.size)
+        return self._covers[key]
+
+
+def _ends(pose: Floats, half_length: float) -> Floats:
+    direction = np.array([math.cos(pose[0]), math.sin(pose[0])])
+    centre = pose[1] * direction + pose[2] * np.array([-direction[1], direction[0]])
+    return np.array([centre - half_length * direction, centre + half_length * direction])

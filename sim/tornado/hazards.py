@@ -1,0 +1,139 @@
+"""The two tornado hazards. Each draw is one tornado, given that it touches the town."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Floats
+from ...scenarios.coordinates import Plane
+from ...scenarios.settings import Limit, Positive, checked
+from ...scenarios.tornado.paths import UNRATED, Paths
+from .climatology import Climatology
+from .placement import Outline
+
+DAYS_PER_YEAR = 365
+EFRating = Annotated[int, Field(ge=0, le=5)]
+
+_MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_SHAPES_PER_RATING = 2**14
+_TOUCHES = "given that its damage path touches the town (the convex hull of its locations)"
+
+
+class Tornadoes:
+    """Tornadoes of a climatology, rated `min_rating` or more, over the town at `points` (miles).
+
+    Attributes
+    ----------
+    per_year
+        How many such tornadoes touch the town.
+    """
+
+    @checked
+    def __init__(
+        self,
+        points: Floats,
+        climatology: Climatology | None = None,
+        plane: Plane | None = None,
+        *,
+        min_rating: EFRating = 2,
+    ) -> None:
+        self.climatology = climatology or Climatology.national()
+        self.min_rating = min_rating
+        self._plane, self._outline = plane or Plane(), Outline(points)
+        ratings = self.climatology.ratings[min_rating:]
+        shapes = [rating.shapes(_SHAPES_PER_RATING) for rating in ratings]
+        self._length, width, self._heading = np.concatenate(shapes, axis=1)
+        self._half_width = width / 2
+        density = np.array([rating.per_year for rating in ratings]) / self.climatology.area_sq_mi
+        catchment = self._outline.catchment(self._length, self._half_width, self._heading)
+        self._rates = np.cumsum(catchment * density.repeat(_SHAPES_PER_RATING) / _SHAPES_PER_RATING)
+        self.per_year = float(self._rates[-1])
+        if not self.per_year:
+            raise InputError(
+                f"'min_rating' is {min_rating}, but none of {self.climatology.description} is that "
+                "strong. Lower it, or widen the region or the years."
+            )
+
+    @property
+    def description(self) -> str:
+        """What a draw is."""
+        return (
+            f"Each draw is one tornado rated EF{self.min_rating} or more, {_TOUCHES}. Shapes and "
+            f"rate are fitted to {self.climatology.description}; at that rate, one comes every "
+            f"{1 / self.per_year:,.0f} years. Whatever its rating, a tornado does the damage that "
+            "the tables give, which is why weak ones are left out by default."
+        )
+
+    def sample(self, rng: np.random.Generator, count: int) -> Paths:
+        """`count` independent tornadoes."""
+        shape = np.searchsorted(self._rates, rng.random(count) * self.per_year, side="right")
+        half_width = self._half_width[shape]
+        ends = self._outline.place(rng, self._length[shape], half_width, self._heading[shape])
+        rating = self.min_rating + shape // _SHAPES_PER_RATING
+        day = rng.random(count)
+        for each in np.unique(rating):
+            season = np.cumsum([0, *self.climatology.ratings[each].months])
+            day[rating == each] = np.interp(day[rating == each], season / season[-1], _MONTH_STARTS)
+        return Paths(ends, half_width, rating, day, self._plane)
+
+
+class UniformTornadoes:
+    """Paths of one half-width, uniform in position, heading and length up to `max_length_mi`.
+
+    With `full_length`, each is as long as it may be. `per_year` only serves the engine.
+    """
+
+    @checked
+    def __init__(
+        self,
+        points: Floats,
+        plane: Plane | None = None,
+        *,
+        half_width_mi: Positive,
+        max_length_mi: Limit,
+        full_length: bool = False,
+        per_year: float = 0.0,
+    ) -> None:
+        self.half_width_mi, self.max_length_mi = half_width_mi, max_length_mi
+        self.full_length = full_length or math.isinf(max_length_mi)
+        self.per_year = per_year
+        self._plane, self._outline = plane or Plane(), Outline(points)
+
+    @property
+    def description(self) -> str:
+        """What a draw is."""
+        length = f"{'' if self.full_length else 'up to '}{self.max_length_mi:g} miles long"
+        return (
+            f"Each draw is one path {2 * self.half_width_mi:g} miles wide and "
+            f"{'endless' if math.isinf(self.max_length_mi) else length}, uniform within the "
+            f"uncertainty set, {_TOUCHES}. These are not the odds of real tornadoes."
+        )
+
+    def sample(self, rng: np.random.Generator, count: int) -> Paths:
+        """`count` independent paths."""
+        shapes = np.empty((2, 0))
+        while shapes.shape[1] < count:
+            shapes = np.hstack([shapes, self._some_shapes(rng, 2 * count)])
+        length, heading = shapes[:, :count]
+        half_width = np.full(count, self.half_width_mi)
+        ends = self._outline.place(rng, length, half_width, heading)
+        day = rng.uniform(0, DAYS_PER_YEAR, count)
+        return Paths(ends, half_width, np.full(count, UNRATED), day, self._plane)
+
+    def _some_shapes(self, rng: np.random.Generator, tries: int) -> Floats:
+        """Lengths and headings, each kept in proportion to how often it would touch the town."""
+        heading = rng.uniform(0, 360, tries)
+        length = self.max_length_mi * (np.ones(tries) if self.full_length else rng.random(tries))
+        reach = self._outline.radius + self.half_width_mi
+        if math.isinf(self.max_length_mi):
+            odds = (self._outline.breadth(heading) / 2 + self.half_width_mi) / reach
+        else:
+            catchment = self._outline.catchment(length, np.full(tries, self.half_width_mi), heading)
+            widest = self._outline.catchment(
+                np.zeros(1), np.full(1, self.half_width_mi), heading[:1]
+            )
+            odds = catchment / (widest + 2 * reach * self.max_length_mi)
+        return np.array([length, heading])[:, rng.random(tries) < odds]

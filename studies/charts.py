@@ -1,0 +1,132 @@
+"""The report's pictures, as SVG. Colours suit colour-blind readers, and never work alone."""
+
+import io
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..evaluators.verdict import figure, percent
+from .results import Results
+from .tables import ranked
+
+# Okabe and Ito's palette.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^vP*X"
+_DASHES = ("-", "--", "-.", ":")
+_STYLE: Any = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.axisbelow": True,
+    "font.size": 10.5,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "svg.hashsalt": "hazardbench",
+    "text.parse_math": False,  # a $ in a user's name is a dollar
+}
+
+
+def picture(draw: Callable[[Axes], None], height: float = 3.8, width: float = 6.0) -> str:
+    """What `draw` puts on an axes of that size in inches, as SVG."""
+    with mpl.rc_context(_STYLE):
+        canvas = Figure(figsize=(width, height), layout="constrained")
+        draw(canvas.subplots())
+        svg = io.StringIO()
+        canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return svg.getvalue()
+
+
+def ranking(results: Results) -> str:
+    """Each policy's mean, CVaR and worst case."""
+    table = ranked(results).dropna(subset="mean")
+
+    def draw(axes: Axes) -> None:
+        rows = np.arange(len(table))
+        series = {"mean": "Mean", "cvar95": "CVaR 95%", "worst": "Worst case"}
+        for at, (key, label) in enumerate(series.items()):
+            bars = axes.barh(
+                rows + (at - 1) * 0.28,
+                table[key],
+                0.26,
+                color=COLOURS[(0, 5, 1)[at]],
+                hatch="///" * (at == 2),
+                edgecolor="white",
+                linewidth=0,
+                label=label,
+            )
+            axes.bar_label(bars, [figure(value) for value in table[key]], padding=3, fontsize=9)
+        axes.set_yticks(rows, [shorten(name) for name in table.index])
+        axes.invert_yaxis()
+        axes.margins(x=0.2, y=0.02)
+        axes.figure.legend(loc="outside upper center", ncols=3)
+        _label_losses(axes, results)
+
+    return picture(draw, 1.1 + 0.62 * len(table))
+
+
+def distributions(results: Results) -> str:
+    """A histogram of each policy's losses, one above the other on a common scale."""
+    table = ranked(results).dropna(subset="mean")
+
+    def draw(axes: Axes) -> None:
+        losses = results.losses[table.index].to_numpy()
+        low, high = losses.min(), np.quantile(losses, 0.99, axis=0).max()
+        edges = np.linspace(low, high if high > low else max(losses.max(), low + 1), 41)
+        counts = np.array([np.histogram(column, edges)[0] for column in losses.T])
+        heights = 0.85 * np.sqrt(counts / counts.max())
+        floors = np.arange(len(table))[::-1]
+        for floor, height, name in zip(floors, heights, table.index, strict=True):
+            colour = _line_styles(results)[name]["color"]
+            axes.stairs(floor + height, edges, baseline=floor, fill=True, color=colour, alpha=0.8)
+        axes.vlines(table["mean"], floors, floors + 0.85, color="black", label="Mean")
+        axes.set_yticks(floors + 0.3, [shorten(name) for name in table.index])
+        axes.figure.legend(loc="outside upper center")
+        _label_losses(axes, results)
+
+    return picture(draw, 1.1 + 0.62 * len(table))
+
+
+def exceedance(results: Results) -> str:
+    """The share of draws on which each policy loses at least so much."""
+
+    def draw(axes: Axes) -> None:
+        lines = []
+        for name, style in _line_styles(results).items():
+            losses = np.sort(results.losses[name].to_numpy())[::-1]
+            ranks = np.unique(np.geomspace(1, len(losses), 500).round().astype(int))
+            lines += axes.step(losses[ranks - 1], ranks / len(losses), where="post", **style)
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
+        axes.yaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+        axes.set_ylabel("Share of draws with at least this loss")
+        axes.grid(axis="y")
+        names = [shorten(name) for name in results.losses.columns]
+        axes.figure.legend(lines, names, loc="outside upper center", ncols=3)
+        _label_losses(axes, results)
+
+    return picture(draw, 4.2)
+
+
+def shorten(name: str, most: int = 22) -> str:
+    """A user's name, cut to fit a picture."""
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def _line_styles(results: Results) -> dict[str, dict[str, Any]]:
+    styles = zip(results.losses.columns, cycle(COLOURS), cycle(_DASHES))
+    return {name: {"color": colour, "linestyle": dashes} for name, colour, dashes in styles}
+
+
+def _label_losses(axes: Axes, results: Results) -> None:
+    def short(value: float, _: int) -> str:
+        return f"{value / 1e6:,g}M" if abs(value) >= 1e6 else figure(value)
+
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(short))
+    axes.set_xlabel(results.manifest["unit"])
+    axes.grid(axis="x")

@@ -1,0 +1,43 @@
+"""What a kind of problem registers, so that the generic code can run its studies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..optim.protocol import DEFAULT_TIME_LIMIT
+from ..scenarios import Problem
+from ..sim import Engine, UncertaintySet
+
+
+@dataclass(frozen=True)
+class Kit:
+    """The parts of one kind of problem. Their keyword-only parameters are a study's keys.
+
+    Attributes
+    ----------
+    summary
+        One line for `hazardbench list`.
+    read
+        `(**[problem]) -> Problem`
+    worst_case
+        `(**[worst_case]) -> UncertaintySet`
+    default_hazard
+        The hazard of a study that names none. A hazard is `(problem, worst_case, **[hazard])`.
+    engine
+        `(problem, hazard, **[engine]) -> Engine`
+    draw_map
+        `(axes, problem, plan, worst)`, which draws on a Matplotlib axes.
+    studies
+        The folder whose TOML files are the built-in studies.
+    time_limit
+        The seconds that an optimizer gets unless its policy says otherwise.
+    """
+
+    summary: str
+    read: Callable[..., Problem]
+    worst_case: Callable[..., UncertaintySet]
+    default_hazard: str
+    engine: Callable[..., Engine] | None = None
+    draw_map: Callable[..., None] | None = None
+    studies: Path | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT

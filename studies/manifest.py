@@ -1,0 +1,45 @@
+"""The manifest of a run: what it takes to repeat it."""
+
+import platform
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .document import sha256
+from .output import plain
+from .study import Study
+
+RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 1
+_PACKAGES = ("hazardbench", "numba", "numpy", "ortools", "pandas", "scipy", "simpy")
+
+
+def make_manifest(study: Study) -> dict[str, Any]:
+    """The manifest for a run of `study`."""
+    engine = study.engine if study.replications else None
+    notes = {
+        "problem": study.problem.description,
+        "hazard": study.hazard.description,
+        "worst_case": study.worst_case.description,
+        **({"engine": engine.description} if engine else {}),
+    }
+    inputs = {
+        key: {"file": source.name if isinstance(source, Path) else None, "sha256": sha256(source)}
+        for key, source in study.document.inputs.items()
+    }
+    return {
+        "kind": RESULTS_KIND,
+        "format": RESULTS_FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "title": study.title,
+        "problem": study.problem.kind,
+        "unit": study.problem.unit,
+        "seed": study.seed,
+        "draws": study.draws,
+        "replications": study.replications,
+        "measures": dict(engine.measures) if engine else {},
+        "notes": notes,
+        "study": plain(study.document.content),
+        "inputs": inputs,
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+    }

@@ -1,0 +1,90 @@
+"""What a run gives: the plans, their scores, and how they came about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ..evaluators import Comparison
+from ..evaluators.verdict import verdict
+from .output import plain
+
+_CLAIMS = ["status", "criterion", "objective", "bound", "gap", "seconds", "message"]
+_ALWAYS = ["mean", "low", "high", "cvar95", "worst"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """The results of a study, from `run` or `load_results`.
+
+    Attributes
+    ----------
+    manifest
+        The seed, the settings, the hashes of the inputs, the versions and the stated assumptions.
+    plans
+        The content of each policy's plan file.
+    comparison
+        The scores of the policies that gave a feasible plan.
+    draws
+        The scenario of each draw. Row i belongs to row i of `losses`.
+    """
+
+    manifest: Mapping[str, Any]
+    plans: Mapping[str, dict[str, Any]]
+    comparison: Comparison
+    draws: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Results of {self.manifest['title']!r}", *self.verdict])
+
+    @property
+    def ok(self) -> bool:
+        """Whether every policy gave a feasible plan."""
+        return len(self.losses.columns) == len(self.plans)
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """The loss of each policy (column) on each draw (row)."""
+        return self.comparison.losses
+
+    @cached_property
+    def policies(self) -> pd.DataFrame:
+        """One row for each policy: its status, our scores, and then its optimizer's claims."""
+        claims = pd.DataFrame(list(self.plans.values()), index=list(self.plans), columns=_CLAIMS)
+        scores = self.comparison.policies
+        scores = scores.reindex(claims.index, columns=list(scores) or _ALWAYS)
+        table = pd.concat([claims[["status"]], scores, claims.drop(columns="status")], axis=1)
+        return table.rename_axis("policy")
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """For each pair of policies, the mean of a minus b on the same draws."""
+        return self.comparison.differences
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        """The mean of each of the engine's measures for each policy, with its interval."""
+        return self.comparison.measures
+
+    @cached_property
+    def verdict(self) -> list[str]:
+        """Which policy wins on average and which in the worst case, in words."""
+        return verdict(self.comparison, self.manifest["unit"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `run --json` prints."""
+        policies: dict[Any, Any] = self.policies.to_dict("index")
+        for name, worst in self.comparison.worst.items():
+            policies[name]["worst_scenario"] = worst.scenario
+        for row in self.measures.to_dict("records"):
+            policies[row.pop("policy")].setdefault("engine", {})[row.pop("measure")] = row
+        keys = ("title", "problem", "unit", "seed", "draws", "replications", "notes")
+        document = {
+            **{key: self.manifest[key] for key in keys},
+            "verdict": self.verdict,
+            "policies": policies,
+            "differences": self.differences.to_dict("records"),
+        }
+        return dict(plain(document))

@@ -1,0 +1,21 @@
+"""The retrofit problem's registration."""
+
+from pathlib import Path
+
+from ...sim.retrofit import PathSet, Rebuilding
+from ..kit import Kit
+from .map import draw_map
+from .reader import read_retrofit
+
+KIT = Kit(
+    summary="retrofit homes against tornadoes, and pay for recovery from the same budget",
+    read=read_retrofit,
+    worst_case=PathSet,
+    default_hazard="tornado",
+    engine=Rebuilding,
+    draw_map=draw_map,
+    studies=Path(__file__).parent,
+    time_limit=60,
+)
+
+__all__: list[str] = []

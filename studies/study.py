@@ -1,0 +1,127 @@
+"""A study: one problem, its hazard and uncertainty set, and the policies to compare."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..evaluators.comparison import (
+    DEFAULT_DRAWS,
+    DEFAULT_REPLICATIONS,
+    DEFAULT_SEARCH_SECONDS,
+    Draws,
+)
+from ..optim.plugins import load_plugin, plugin_names
+from ..scenarios import InputError, Problem
+from ..scenarios.errors import listing
+from ..scenarios.settings import Limit, Natural, check_settings, check_value
+from ..sim import Engine, Hazard, UncertaintySet
+from .document import Document
+from .kit import Kit
+from .policy import Policy, read_policy
+
+STUDY_FORMAT = 1
+_Table = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A checked study, from `load_study`. Its parts can be passed to `compare` and `check_plan`."""
+
+    name: str
+    title: str
+    seed: int
+    draws: int
+    problem: Problem
+    hazard: Hazard = field(repr=False)
+    worst_case: UncertaintySet = field(repr=False)
+    search_seconds: float
+    engine: Engine | None = field(repr=False)
+    replications: int
+    policies: Mapping[str, Policy] = field(repr=False)
+    kit: Kit = field(repr=False)
+    document: Document = field(repr=False)
+
+
+def load_study(
+    source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Study:
+    """Read and check a study.
+
+    Parameters
+    ----------
+    source
+        A TOML file, the name of a built-in study, or a mapping with the same keys. In a mapping,
+        a table may be a DataFrame and an optimizer a function.
+    overrides
+        Values by dotted key, such as {"problem.budget": 30e6}.
+    """
+    document = Document.open(source)
+    try:
+        for key, value in (overrides or {}).items():
+            document.override(key, value)
+        if (version := document.content.get("format", STUDY_FORMAT)) != STUDY_FORMAT:
+            raise InputError(
+                f"'format' is {version!r}, and this release reads format {STUDY_FORMAT}. "
+                "Upgrade hazardbench, or correct the number."
+            )
+        return _build(document, **check_settings(_build, document.content))
+    except InputError as error:
+        raise InputError(f"{document.place}: {error}") from None
+
+
+def _build(
+    document: Document,
+    *,
+    problem: _Table,
+    format: int = STUDY_FORMAT,
+    title: str = "",
+    seed: Natural = 0,
+    draws: Draws = DEFAULT_DRAWS,
+    hazard: _Table | None = None,
+    worst_case: _Table | None = None,
+    engine: _Table | None = None,
+    policies: _Table | None = None,
+) -> Study:
+    if "kind" not in problem:
+        kinds = listing(plugin_names("problem"))
+        raise InputError(f"the key 'problem.kind' is missing. Add it, as one of: {kinds}.")
+    kind = str(problem.pop("kind"))
+    kit: Kit = load_plugin("problem", kind)
+    hazard, worst_case, engine = hazard or {}, worst_case or {}, engine or {}
+    make_hazard = load_plugin("hazard", str(hazard.pop("kind", kit.default_hazard)), kind)
+    search_seconds = _take(worst_case, "worst_case.time_limit", Limit, DEFAULT_SEARCH_SECONDS)
+    replications = _take(engine, "engine.replications", Natural, DEFAULT_REPLICATIONS)
+
+    # Every key is checked before any table is read, so that a typing error shows at once.
+    problem = document.settings(kit.read, problem, "problem.", ["kind"])
+    hazard = document.settings(make_hazard, hazard, "hazard.", ["kind"])
+    worst_case = document.settings(kit.worst_case, worst_case, "worst_case.", ["time_limit"])
+    engine = document.settings(kit.engine or (lambda: None), engine, "engine.", ["replications"])
+    chosen = {
+        name: read_policy(document, name, table, kind, kit.time_limit)
+        for name, table in (policies or {}).items()
+    }
+
+    the_problem, the_set = kit.read(**problem), kit.worst_case(**worst_case)
+    the_hazard = make_hazard(the_problem, the_set, **hazard)
+    return Study(
+        name=document.name,
+        title=title or document.name,
+        seed=seed,
+        draws=draws,
+        problem=the_problem,
+        hazard=the_hazard,
+        worst_case=the_set,
+        search_seconds=search_seconds,
+        engine=kit.engine(the_problem, the_hazard, **engine) if kit.engine else None,
+        replications=replications if kit.engine else 0,
+        policies=chosen,
+        kit=kit,
+        document=document,
+    )
+
+
+def _take(table: _Table, key: str, annotation: Any, default: Any) -> Any:
+    """Remove from `table` a key that every problem has, and return its checked value."""
+    return check_value(annotation, table.pop(key.split(".")[-1], default), key)

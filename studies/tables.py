@@ -1,0 +1,125 @@
+"""Results as tables of text, shared by the terminal and the report."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..evaluators.verdict import figure, percent, worst_figure
+from .results import Results
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A caption, column headings and rows. The first `labels` columns are words, the rest numbers."""
+
+    caption: str
+    headings: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+
+
+def ranked(results: Results) -> pd.DataFrame:
+    """The policies, best on average first and unscored last."""
+    return results.policies.sort_values("mean", kind="stable")
+
+
+def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
+    """The exact losses. The brief form fits a terminal."""
+    tail = {"median": "Median", "q90": "90%", "q95": "95%", "q99": "99%", "cvar95": "CVaR 95%"}
+    if brief:
+        tail = {key: tail[key] for key in ("median", "q99", "cvar95")}
+    headings = ["Policy", "Status", "Mean", *tail.values(), "Worst case"]
+    headings += [] if brief else ["Draws above it"]
+    rows = []
+    for name, row in ranked(results).iterrows():
+        cells = [str(name), row["status"]]
+        if name in results.losses:
+            cells += [_with_error(row), *(figure(row[key]) for key in tail)]
+            cells += [worst_figure(row["worst"], row["worst_bound"]), percent(row["above_worst"])]
+        rows.append((cells + [""] * len(headings))[: len(headings)])
+    unit, draws = results.manifest["unit"], results.manifest["draws"]
+    caption = f"{unit[:1].upper()}{unit[1:]}, on {draws:,} common draws (± is a 95% interval)"
+    return TextTable(caption, headings, rows, labels=2)
+
+
+def engine_table(results: Results) -> TextTable:
+    """The engine's measures."""
+    labels = results.manifest["measures"]
+    cells = {(r["policy"], r["measure"]): _with_error(r) for _, r in results.measures.iterrows()}
+    rows = [
+        [name, *(cells[name, key] for key in labels)]
+        for name in ranked(results).index
+        if name in results.losses and labels
+    ]
+    caption = f"Played out in time, on {results.manifest['replications']:,} common replications"
+    return TextTable(caption, ["Policy", *labels.values()], rows)
+
+
+def engine_differences_table(results: Results) -> TextTable:
+    """The engine's measures, less those of the policy that is best on average."""
+    whole = engine_table(results)
+    names = [row[0] for row in whole.rows]
+    rows = [
+        [name]
+        + [
+            _with_error(results.comparison.difference(name, names[0], key)._asdict())
+            for key in results.manifest["measures"]
+        ]
+        for name in names[1:]
+    ]
+    caption = (
+        f"The same minus {''.join(names[:1])}, paired by replication, which is far more precise"
+    )
+    return TextTable(caption, whole.headings, rows)
+
+
+def differences_table(results: Results) -> TextTable:
+    """Each pair of policies, the better one first."""
+    names = [name for name in ranked(results).index if name in results.losses]
+    rows = []
+    for at, better in enumerate(names):
+        for worse in names[at + 1 :]:
+            lead = results.comparison.difference(worse, better)
+            interval = f"{figure(lead.low)} to {figure(lead.high)}"
+            rows.append([better, worse, figure(lead.mean), interval])
+    caption = "Paired differences. Each interval holds for its own pair, not for all at once"
+    return TextTable(caption, ["Policy", "Against", "Lower by", "95% interval"], rows, labels=2)
+
+
+def claims_table(results: Results) -> TextTable:
+    """What the optimizers say of their own plans."""
+    aims = {"mean": "mean on its training draws", "worst": "worst case", None: ""}
+    rows = [
+        [
+            name,
+            plan["status"],
+            aims.get(plan["criterion"], plan["criterion"]),
+            *(figure(plan[key]) for key in ("objective", "bound")),
+            "n/a" if plan["gap"] is None else percent(plan["gap"]),
+            "n/a" if plan["seconds"] is None else f"{plan['seconds']:.1f}",
+        ]
+        for name, plan in results.plans.items()
+    ]
+    headings = ["Policy", "Status", "Minimises", "Objective", "Bound", "Gap", "Seconds"]
+    return TextTable("The optimizers' own claims, which scoring ignores", headings, rows, labels=3)
+
+
+def failures(results: Results) -> list[str]:
+    """A sentence for each policy that has no scores."""
+    return [
+        f"{name} ({plan['status']}): {plan.get('message', 'It gave no reason.')}"
+        for name, plan in results.plans.items()
+        if name not in results.losses
+    ]
+
+
+def _with_error(row: Any) -> str:
+    if pd.isna(row["high"]):
+        return figure(row["mean"])
+    error = row["high"] - row["mean"]
+    if error <= 1e-9 * abs(row["mean"]):
+        return figure(row["mean"])
+    decimals = max(0, -math.floor(math.log10(error)) + (abs(row["mean"]) < 1000))
+    return f"{row['mean']:,.{decimals}f} ± {error:,.{decimals}f}"

@@ -1,0 +1,144 @@
+"""What the commands show in a terminal. Users' text is never read as markup."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+from ..evaluators import Check
+from ..evaluators.tasks import Progress
+from ..evaluators.verdict import figure, percent
+from ..scenarios.errors import listing
+from .results import Results
+from .study import Study
+from .tables import TextTable, engine_table, failures, ranking_table
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def say(*paragraphs: str, style: str = "") -> None:
+    """Print text. It is wrapped in a terminal, and left whole for a log or a pipe."""
+    console = _console()
+    for paragraph in paragraphs:
+        console.print(paragraph, style=style, soft_wrap=not console.is_terminal)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A bar on standard error for each stage; outside a terminal, a line."""
+    console = _console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    bars = progress.Progress(*columns, console=console, transient=True)
+    stages: dict[str, progress.TaskID] = {}
+
+    def update(stage: str, done: int, total: int) -> None:
+        if stage not in stages:
+            stages[stage] = bars.add_task(stage, total=None)
+            if not console.is_terminal:
+                console.print(f"{stage}...")
+        if done:  # until then the bar pulses
+            bars.update(stages[stage], completed=done, total=total)
+
+    if console.is_terminal:
+        with bars:
+            yield update
+    else:
+        yield update
+
+
+def show_results(results: Results) -> None:
+    """The comparison, the verdict and the assumptions."""
+    say(results.manifest["title"], "", style="bold")
+    _show_table(ranking_table(results, brief=True))
+    _show_table(engine_table(results))
+    say(*results.verdict, style="bold")
+    say(*failures(results), style="red")
+    say("", *results.manifest["notes"].values(), style="dim")
+
+
+def show_solution(policy: str, document: Mapping[str, Any]) -> None:
+    """A plan's status and its optimizer's claims."""
+    took = "" if document["seconds"] is None else f" in {document['seconds']:.2f} s"
+    say(f"{policy}: {document['status']}{took}", style="bold")
+    if "message" in document:
+        say(document["message"], style="red")
+    if document["objective"] is not None:
+        say(f"Objective: {figure(document['objective'])}")
+    if document["gap"] is not None:
+        say(f"Bound: {figure(document['bound'])} (gap {percent(document['gap'])})")
+    if "message" not in document:
+        say(*_outline(document["plan"]))
+
+
+def show_check(study: Study, check: Check) -> None:
+    """The violations, or else the scores."""
+    if not check.ok:
+        say("The plan is infeasible.", style="bold red")
+        say(*(f"{each.rule}: {each.message}" for each in check.violations))
+        return
+    say("The plan is feasible.", style="bold green")
+    if check.expected:
+        mean, low, high = map(figure, check.expected)
+        say(
+            f"Mean: {mean} {study.problem.unit} (95% interval {low} to {high}, {check.draws:,} draws)"
+        )
+    if worst := check.worst:
+        proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"
+        say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
+        say(*(f"  {line}" for line in _outline(worst.scenario)))
+    say("", study.hazard.description, study.worst_case.description, style="dim")
+
+
+def show_catalogue(catalogue: pd.DataFrame) -> None:
+    """The built-in studies, and then each problem with its hazards and optimizers."""
+    studies = catalogue[catalogue["role"] == "study"]
+    headings = ["Study", "Problem", "Title"]
+    rows = studies[["name", "problem", "summary"]].to_numpy().tolist()
+    _show_table(TextTable("Built-in studies", headings, rows, labels=3))
+    for problem in catalogue[catalogue["role"] == "problem"].itertuples():
+        parts = catalogue[catalogue["role"].isin(["hazard", "optimizer"])]
+        parts = parts[parts["problem"] == problem.name][["name", "role", "summary"]]
+        caption = f"Problem {problem.name}: {problem.summary}"
+        _show_table(TextTable(caption, ["Name", "Role", ""], parts.to_numpy().tolist(), labels=3))
+
+
+def _outline(data: Mapping[str, Any]) -> list[str]:
+    """A line for each part of a plan or a scenario, cut short if it is long."""
+
+    def brief(value: Any, nested: bool = True) -> str:
+        if isinstance(value, Mapping):
+            text = listing(f"{key} = {brief(each)}" for key, each in value.items())
+        elif isinstance(value, list):
+            text = listing(brief(each) for each in value)
+        else:
+            return f"{value:.8g}" if isinstance(value, float) else str(value)
+        return f"({text})" if nested else text or "none"
+
+    return [f"{key}: {brief(value, nested=False)}" for key, value in data.items()]
+
+
+def _show_table(text: TextTable) -> None:
+    if not text.rows:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, heading in enumerate(text.headings):
+        if at < text.labels:
+            table.add_column(heading, overflow="fold")
+        else:  # a heading may wrap, but a number never does
+            width = max(*(len(row[at]) for row in text.rows), *map(len, heading.split()))
+            table.add_column(heading, justify="right", min_width=width)
+    for row in text.rows:
+        table.add_row(*row)
+    say(text.caption)
+    _console().print(table, "", crop=False)
