@@ -72,7 +72,7 @@ class Comparison:
         return pd.DataFrame(rows, columns=["policy", "measure", *Estimate._fields, "replications"])
 
     def difference(self, a: str, b: str, measure: str | None = None) -> Estimate:
-        """The paired mean of policy `a` minus policy `b`: in loss, or in a measure of the engine."""
+        """The paired mean of policy `a` minus policy `b`: in loss, or in an engine's measure."""
         values = self.losses
         if measure is not None:
             values = self.replications.pivot(index="replication", columns="policy", values=measure)

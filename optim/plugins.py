@@ -15,7 +15,7 @@ def _registered(role: str) -> dict[str, EntryPoint]:
 
 
 def plugin_names(role: str, problem: str = "") -> list[str]:
-    """The names of the plug-ins for a `role`: "problem", or "hazard" or "optimizer" of a problem."""
+    """The plug-ins for a `role`: "problem", or else a problem's "hazard" or "optimizer"."""
     prefix = f"{problem}." if problem else ""
     return sorted(
         name.removeprefix(prefix) for name in _registered(role) if name.startswith(prefix)

@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Protocol, get_args
 
 import numpy as np
 
@@ -117,5 +116,8 @@ class Context:
         return max(self._start + self.time_limit - time.monotonic(), 0.0)
 
 
-Optimizer = Callable[..., Solution]
-"""A plain callable `(problem, context, **options) -> Solution` that keeps no state."""
+class Optimizer(Protocol):
+    """A plain callable that keeps no state. Its options are keyword-only parameters."""
+
+    def __call__(self, problem: Any, context: Context, /, *args: Any, **options: Any) -> Solution:
+        """Make a plan for `problem`."""

@@ -48,12 +48,13 @@ class Plane:
 
     def to_miles(self, degrees: Floats) -> Floats:
         """Rows (x, y) for rows (lon, lat)."""
-        return np.column_stack(self._projection()(*degrees.T.tolist())) / METRES_PER_MILE
+        metres: Floats = np.column_stack(self._projection()(*degrees.T.tolist()))
+        return metres / METRES_PER_MILE
 
     def to_degrees(self, miles: Floats) -> Floats:
         """Rows (lon, lat) for rows (x, y)."""
         if self.affine is not None:
-            return np.column_stack([miles, np.ones(len(miles))]) @ np.array(self.affine)
+            return np.asarray(np.column_stack([miles, np.ones(len(miles))]) @ np.array(self.affine))
         metres = (miles * METRES_PER_MILE).T.tolist()
         return np.column_stack(self._projection()(*metres, inverse=True))
 

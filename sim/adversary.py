@@ -38,7 +38,7 @@ class Adversary(Protocol):
     """Finds the worst scenario of an uncertainty set for a feasible plan."""
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
-        """Search until the bound is within the fraction `gap` of the loss, or for so many seconds."""
+        """Search until the bound is within the fraction `gap` of the loss, or the time is up."""
 
 
 class UncertaintySet(Protocol):

@@ -6,8 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..scenarios import Scenarios
-
 BLOCK = 4096
 """Draws are made this many at a time. Changing it changes every stream."""
 
@@ -19,8 +17,8 @@ class Hazard(Protocol):
     def description(self) -> str:
         """What one draw is and what it is conditioned on, for the report."""
 
-    def sample(self, rng: np.random.Generator, count: int) -> Scenarios:
-        """`count` independent draws, with no other source of randomness than `rng`."""
+    def sample(self, rng: np.random.Generator, count: int) -> Any:
+        """A scenario set of `count` independent draws, whose only randomness is `rng`."""
 
 
 def seed_of(*names: object) -> int:

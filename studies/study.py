@@ -97,7 +97,7 @@ def _build(
     problem = document.settings(kit.read, problem, "problem.", ["kind"])
     hazard = document.settings(make_hazard, hazard, "hazard.", ["kind"])
     worst_case = document.settings(kit.worst_case, worst_case, "worst_case.", ["time_limit"])
-    engine = document.settings(kit.engine or (lambda: None), engine, "engine.", ["replications"])
+    engine = document.settings(kit.engine or _no_settings, engine, "engine.", ["replications"])
     chosen = {
         name: read_policy(document, name, table, kind, kit.time_limit)
         for name, table in (policies or {}).items()
@@ -120,6 +120,10 @@ def _build(
         kit=kit,
         document=document,
     )
+
+
+def _no_settings() -> Any:
+    """Stands for the engine of a problem that has none."""
 
 
 def _take(table: _Table, key: str, annotation: Any, default: Any) -> Any:

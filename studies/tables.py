@@ -12,7 +12,7 @@ from .results import Results
 
 @dataclass(frozen=True)
 class TextTable:
-    """A caption, column headings and rows. The first `labels` columns are words, the rest numbers."""
+    """A caption, headings and rows. The first `labels` columns are words, the rest numbers."""
 
     caption: str
     headings: list[str]

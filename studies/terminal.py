@@ -90,9 +90,8 @@ def show_check(study: Study, check: Check) -> None:
     say("The plan is feasible.", style="bold green")
     if check.expected:
         mean, low, high = map(figure, check.expected)
-        say(
-            f"Mean: {mean} {study.problem.unit} (95% interval {low} to {high}, {check.draws:,} draws)"
-        )
+        basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
+        say(f"Mean: {mean} {study.problem.unit} ({basis})")
     if worst := check.worst:
         proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"
         say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
@@ -137,7 +136,7 @@ def _show_table(text: TextTable) -> None:
             table.add_column(heading, overflow="fold")
         else:  # a heading may wrap, but a number never does
             width = max(*(len(row[at]) for row in text.rows), *map(len, heading.split()))
-            table.add_column(heading, justify="right", min_width=width)
+            table.add_column(heading, justify="right", min_width=width, max_width=max(width, 13))
     for row in text.rows:
         table.add_row(*row)
     say(text.caption)

@@ -26,7 +26,7 @@ class ExtensiveForm:
         extra_loss, extra_upfront = unaided - unaided[:, :1], upfront - upfront[:, :1]
 
         useful = _worth_considering(problem)
-        useful &= hits.any(axis=0)[:, None] | (extra_upfront < 0)
+        useful &= (hits.sum(axis=0) > 0)[:, None] | (extra_upfront < 0)
         useful[:, 0] = False
         self._bought = place, slot = np.nonzero(useful)
         retrofit = np.full(useful.shape, -1)
@@ -132,7 +132,7 @@ class ExtensiveForm:
 
 
 def _worth_considering(problem: Retrofit) -> Bools:
-    """The retrofits that fit the budget and that no other of the location matches in all respects."""
+    """The retrofits that fit the budget, less those that another matches in every respect."""
     cost, upfront = problem.retrofit_cost, problem.retrofit_dislocated
     worth = cost <= problem.spending_limit
     for slot in range(cost.shape[1] - 1, 0, -1):

@@ -25,7 +25,8 @@ def stochastic(
     """
     training = context.draws(draws)
     hits, pattern = np.unique(training.hits(problem.points), axis=0, return_inverse=True)
-    sample = Sample(problem, hits, np.bincount(pattern.ravel(), training.probabilities))
+    weights = np.bincount(pattern.ravel(), training.probabilities).astype(np.float64)
+    sample = Sample(problem, hits, weights)
     best = good_plan(sample, deadline=time.monotonic() + 0.5 * context.time_left)
     bound = _simple_bound(sample)
     size = hits.sum() * problem.recovery_cost[0, :, 1:].size

@@ -46,7 +46,7 @@ def block_tables(
         The cost of rebuilding a home, in the money of the budget.
     """
     table = read_table(blocks, _COLUMNS, name="the block table")
-    names = table.text("Block id", unique=True)
+    names: list[str] | list[int] = table.text("Block id", unique=True)
     degrees = read_degrees(table)
     if clusters is not None:
         names = (
@@ -55,7 +55,7 @@ def block_tables(
     groups, locations = pd.factorize(pd.Series(names), sort=clusters is not None)
 
     def total(values: Floats) -> Floats:
-        return pd.Series(values).groupby(groups).sum().to_numpy()
+        return pd.Series(values).groupby(groups).sum().to_numpy(dtype=np.float64)
 
     def mean(values: Floats) -> Floats:
         return pd.DataFrame(values).groupby(groups).mean().to_numpy()

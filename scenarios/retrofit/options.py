@@ -102,5 +102,5 @@ def _require_equal(table: Table, column: str, values: Floats, rows: list[int]) -
                 row,
                 column,
                 f"{values[row]:.15g} differs from {values[rows[0]]:.15g} in row "
-                f"{table.row_number(rows[0])}, for the same location and retrofit. Make them equal.",
+                f"{table.row_number(rows[0])}, for the same location and retrofit. Give one value.",
             )

@@ -99,10 +99,10 @@ class Retrofit:
     def description(self) -> str:
         """The instance in words."""
         return (
-            f"{self.origin} {len(self.locations):,} locations with {self.population.sum():,.0f} people share a "
-            f"budget of {self.budget:,.15g} for retrofits and recovery. The loss is the people "
-            f"still dislocated {self.recovery_days:g} days after a tornado, when the money left "
-            "is spent on the best recovery."
+            f"{self.origin} {len(self.locations):,} locations with {self.population.sum():,.0f} "
+            f"people share a budget of {self.budget:,.15g} for retrofits and recovery. The loss is "
+            f"the people still dislocated {self.recovery_days:g} days after a tornado, when the "
+            "money left is spent on the best recovery."
         ).strip()
 
     @property
@@ -152,7 +152,7 @@ class Retrofit:
             raise InputError(f"the plan has no 'retrofit' object. {_SHAPE}")
         position = {name: at for at, name in enumerate(self.locations)}
         slots = np.zeros(len(position), dtype=np.int64)
-        violations = []
+        violations: list[Violation] = []
         for location, name in plan["retrofit"].items():
             if not isinstance(name, str):
                 raise InputError(f"the retrofit of {location!r} is {name!r}, not a name. {_SHAPE}")

@@ -52,7 +52,7 @@ class Paths(Scenarios):
     @property
     def length(self) -> Floats:
         """Miles."""
-        return np.hypot(*(self.ends[:, 2:] - self.ends[:, :2]).T)  # type: ignore[no-any-return]
+        return np.asarray(np.hypot(*(self.ends[:, 2:] - self.ends[:, :2]).T))
 
     def hits(self, points: Floats) -> Bools:
         """Whether each path (row) hits each of the points (column), given in miles."""

@@ -26,7 +26,7 @@ def read_spc(source: Source) -> pd.DataFrame:
 
     lon, lat = measured("slon", -180, 180), measured("slat", -90, 90)
     end_lon, end_lat = measured("elon", -180, 180), measured("elat", -90, 90)
-    heading, _, metres = Geod(ellps="WGS84").inv(*map(list, (lon, lat, end_lon, end_lat)))
+    heading, _, metres = Geod(ellps="WGS84").inv(list(lon), list(lat), list(end_lon), list(end_lat))
     rating = table.numbers("mag", low=-9, high=5, default=UNRATED).astype(int)
     record = pd.DataFrame(
         {
@@ -42,4 +42,4 @@ def read_spc(source: Source) -> pd.DataFrame:
     )
     # Other rows repeat a tornado for each state or county that it crossed.
     whole_track = table.numbers("sg", default=1) == 1
-    return record[whole_track].reset_index(drop=True)
+    return record.iloc[np.flatnonzero(whole_track)].reset_index(drop=True)

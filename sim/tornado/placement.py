@@ -27,7 +27,7 @@ class Outline:
     def catchment(self, length: Floats, half_width: Floats, heading: Floats) -> Floats:
         """The square miles in which a path of each shape can be centred and touch the town."""
         grown = area(self.corners) + perimeter(self.corners) * half_width + np.pi * half_width**2
-        return grown + length * (self.breadth(heading) + 2 * half_width)
+        return np.asarray(grown + length * (self.breadth(heading) + 2 * half_width))
 
     def breadth(self, heading: Floats) -> Floats:
         """The town's extent across each heading, in miles."""
@@ -52,11 +52,12 @@ class Outline:
             reach = along[todo] * half_length[todo, None]
             ends[todo] = np.hstack([centre - reach, centre + reach])
             todo = todo[~_touches(self.corners, ends[todo], half_width[todo])]
-        return ends + np.tile(self.centre, 2)
+        return np.asarray(ends + np.tile(self.centre, 2))
 
     def _offset(self, rng: np.random.Generator, axis: Floats, margin: Floats) -> Floats:
         extent = axis @ self.corners.T
-        return axis * rng.uniform(extent.min(axis=1) - margin, extent.max(axis=1) + margin)[:, None]
+        offset: Floats = rng.uniform(extent.min(axis=1) - margin, extent.max(axis=1) + margin)
+        return axis * offset[:, None]
 
 
 def _axes(heading: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from ...scenarios.retrofit import Retrofit
 from ...sim import Worst
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 _MOST_IN_LEGEND = 6
@@ -23,7 +24,7 @@ def draw_map(axes: "Axes", problem: Retrofit, plan: Plan, worst: Worst) -> None:
     origin = problem.points.min(axis=0)
     points, path = problem.points - origin, worst.scenarios
     outline = _outline(path.ends[0].reshape(2, 2) - origin, path.half_width[0])
-    handles: list[object] = [*axes.fill(*outline.T, fc="#D55E0026", ec="#D55E00", lw=1.2)]
+    handles: list[Artist] = [*axes.fill(*outline.T, fc="#D55E0026", ec="#D55E00", lw=1.2)]
     labels = ["Worst path"]
 
     area = 3 + problem.population / max(problem.population.sum(), 1) * min(70 * len(points), 4500)

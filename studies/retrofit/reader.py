@@ -39,13 +39,14 @@ def read_retrofit(
             tables = block_tables(sources["blocks"], recovery_days=recovery_days, **for_blocks)
             origin = "The options are derived from the blocks' damage-state probabilities."
         case ["generated"]:
-            town = check_settings(town_tables, sources["generated"], "problem.generated.")
-            tables = town_tables(**town | {"recovery_days": recovery_days})
+            town = sources["generated"] | {"recovery_days": recovery_days}
+            town = check_settings(town_tables, town, "problem.generated.")
+            tables = town_tables(**town)
             origin = "The town is generated: it describes no real place."
         case _:
             raise InputError(
-                f"[problem] has {listing(map(repr, sources)) or 'no tables'}. Give both 'locations' "
-                "and 'options', or 'blocks', or 'generated'."
+                f"[problem] has {listing(map(repr, sources)) or 'no tables'}. Give both "
+                "'locations' and 'options', or 'blocks', or 'generated'."
             )
     problem = Retrofit.from_tables(*tables, budget=budget, recovery_days=recovery_days)
     return replace(problem, origin=origin)

@@ -1,0 +1,38 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support.towns import STUDY, tables
+
+_SEEDED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", derandomize=True, max_examples=60, **_SEEDED)
+settings.register_profile("thorough", max_examples=1500, **_SEEDED)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real files, which the repository does not ship."""
+    if not os.environ.get("HAZARDBENCH_SHARED"):
+        pytest.skip("needs real data: set HAZARDBENCH_SHARED to the folder with cases/ and data/")
+    return Path(os.environ["HAZARDBENCH_SHARED"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def spc_record(shared):
+    from hazardbench.scenarios.tornado import read_spc
+
+    return read_spc(shared / "data/tornado/1950-2022_torn.csv.zip")
+
+
+@pytest.fixture
+def study_file(tmp_path):
+    """A small retrofit study on disk."""
+    folder = tmp_path / "village"
+    folder.mkdir()
+    for name, frame in zip(("locations", "options"), tables(), strict=True):
+        frame.to_csv(folder / f"{name}.csv", index=False)
+    (folder / "study.toml").write_text(STUDY)
+    return folder / "study.toml"

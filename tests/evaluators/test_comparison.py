@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from hazardbench.evaluators import Comparison, check_plan, compare
+from hazardbench.evaluators.verdict import verdict
+from hazardbench.scenarios import InputError
+from hazardbench.sim import Worst
+from hazardbench.sim.retrofit import PathSet, Rebuilding, tornado
+
+from support.towns import village
+
+PROBLEM = village()
+HAZARD = tornado(PROBLEM)
+PLANS = {"none": {"retrofit": {}}, "c": {"retrofit": {"C": "clips"}}}
+
+
+def test_numbers_depend_neither_on_order_nor_on_workers():
+    parts = HAZARD, PathSet(), Rebuilding(PROBLEM, HAZARD)
+    one = compare(PROBLEM, PLANS, *parts, draws=40_000, replications=25)
+    two = compare(
+        PROBLEM, dict(reversed(PLANS.items())), *parts, draws=40_000, replications=25, workers=2
+    )
+    assert one.losses.equals(two.losses[list(PLANS)])
+    assert one.difference("c", "none", "person_days") == two.difference("c", "none", "person_days")
+
+
+def test_pairing_narrows_the_interval():
+    scores = compare(PROBLEM, PLANS, HAZARD)
+    [row] = scores.differences.itertuples()
+    none, c = (scores.policies.loc[name] for name in PLANS)
+    assert (row.a, row.b, row.mean) == ("none", "c", pytest.approx(none["mean"] - c["mean"]))
+    unpaired = np.hypot(none["high"] - none["low"], c["high"] - c["low"])
+    assert row.high - row.low < 0.6 * unpaired
+
+
+def test_check_and_compare_meet_the_same_draws():
+    expected = check_plan(PROBLEM, PLANS["c"], HAZARD, seed=4).expected
+    assert expected.mean == compare(PROBLEM, PLANS, HAZARD, seed=4).policies.loc["c", "mean"]
+
+
+def test_draws_above_the_worst_case_are_counted_and_not_clipped():
+    row = compare(PROBLEM, PLANS, HAZARD, PathSet(max_length_mi=0.1)).policies.loc["none"]
+    assert row["largest_draw"] > row["worst"]
+    assert 0 < row["above_worst"] < 0.5
+
+
+def test_an_infeasible_plan_is_refused():
+    with pytest.raises(InputError, match="'c' is infeasible"):
+        compare(village(budget=0), PLANS, HAZARD)
+
+
+@pytest.mark.parametrize(
+    ("shift", "worst_of_b", "average", "worst"),
+    [
+        (5, (200, 200), "a wins", "a wins: 150 x, against 200 for b"),
+        (-5, (120, 140), "b wins", "b wins: 120 to 140 x"),
+        (0, (150, 150), "a and b tie", "a and b tie"),
+        (np.tile([1, -0.99], 50), (140, 160), "cannot be told apart", "ran out of time"),
+    ],
+)
+def test_the_verdict_claims_no_more_than_the_numbers(shift, worst_of_b, average, worst):
+    losses = pd.DataFrame({"a": np.arange(100.0), "b": np.arange(100.0) + shift})
+    cases = {"a": Worst(150, 150, {}), "b": Worst(*worst_of_b, {})}
+    on_average, at_worst = verdict(Comparison(losses, cases, pd.DataFrame()), "x")
+    assert average in on_average
+    assert worst in at_worst

@@ -1,0 +1,82 @@
+import math
+
+import numpy as np
+import pytest
+import simpy
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from hazardbench.sim.retrofit import PathSet, Rebuilding, uniform_tornado
+from hazardbench.sim.retrofit.engine import Home, Town
+from hazardbench.sim.retrofit.repairs import draw_homes
+
+from support import brute_force
+from support.towns import towns, village
+
+NOTHING = {"retrofit": {}}
+EVERYWHERE = np.ones(3, dtype=bool)
+
+
+def engine(problem, per_year=0, **settings):
+    return Rebuilding(problem, uniform_tornado(problem, PathSet(), per_year=per_year), **settings)
+
+
+@given(towns(), st.data())
+def test_with_unlimited_crews_it_agrees_with_the_exact_loss(town, data):
+    names = data.draw(st.sampled_from(list(brute_force.feasible_choices(town))))
+    hit = np.array([data.draw(st.booleans()) for _ in names])
+    played = engine(town.problem(), crews=math.inf).play(
+        brute_force.as_plan(names), [(10.0, hit)], np.random.default_rng(0)
+    )
+    exact = brute_force.loss(town, names, np.flatnonzero(hit))
+    assert (played["loss"], played["exact_loss"]) == pytest.approx((exact, exact), abs=1e-9)
+
+
+def test_fewer_crews_keep_people_away_longer():
+    plan = {"retrofit": {"B": "clips", "C": "clips"}}
+    few, many = (
+        engine(village(), crews=crews).play(plan, [(0, EVERYWHERE)], np.random.default_rng(0))
+        for crews in (5, 50)
+    )
+    assert all(few[key] > many[key] for key in ("person_days", "days_to_90", "loss"))
+
+
+def test_one_crew_by_hand():
+    env = simpy.Environment()
+    town = Town(env, crews=1)
+    town.damage([0, 0], [Home(9, days_of_work=10), Home(1, days_of_work=5)])
+    env.run(town.down_to(1))
+    assert env.now == 10
+    env.run()
+    assert (town.person_days, town.away, town.idle_crews) == (9 * 10 + 1 * 15, 0, 1)
+
+
+def test_people_hit_twice_are_counted_once():
+    env = simpy.Environment()
+    town = Town(env, crews=math.inf)
+    town.damage([0], [Home(4, days_of_work=10)])
+    env.run(6)
+    town.damage([0], [Home(4, days_of_work=10)])
+    assert town.away == 4
+    env.run()
+    assert town.person_days == 4 * 16
+
+
+def test_repair_times_are_lognormal():
+    _, residents, days = draw_homes(
+        np.random.default_rng(0), np.array([20_000.0]), np.array([15_000.0]), 60, 1, 0.5
+    )
+    median = 60 * math.exp(0.5 * stats.norm.ppf(0.75))
+    assert residents[days > 60].sum() == 15_000
+    assert stats.kstest(days, stats.lognorm(0.5, scale=median).cdf).pvalue > 0.01
+
+
+def test_tornadoes_arrive_at_the_rate_and_alike_for_every_plan():
+    model, seen = engine(village(), per_year=0.8, years=2.5), []
+    model.play = lambda plan, strikes, rng: seen.append([day for day, _ in strikes])
+    for number in range(1000):
+        model.replicate(NOTHING, np.random.default_rng(number))
+    model.replicate({"retrofit": {"B": "clips"}}, np.random.default_rng(999))
+    assert seen.pop() == seen[-1]
+    assert np.mean([len(days) - 1 for days in seen]) == pytest.approx(2, abs=0.18)  # 4 errors

@@ -1,0 +1,40 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from hazardbench.studies import load_study, run
+
+ODD_NAME = "_<script>$x^$ & co"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    path = os.environ.get("HAZARDBENCH_BROWSER") or next(filter(None, found), None)
+    if not path:
+        pytest.skip("needs Chromium or Chrome: put it on PATH, or set HAZARDBENCH_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_the_report_in_a_browser(browser, study_file, tmp_path, width):
+    overrides = {"title": "<b>A & B</b>", f'policies."{ODD_NAME}".optimizer': "random"}
+    results = run(load_study(study_file, overrides), out=tmp_path / "out")
+    alone = (tmp_path / "out/report.html").rename(tmp_path / "alone.html")
+
+    page, requests, errors = browser.new_page(viewport={"width": width, "height": 800}), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: errors.append(message.text))
+    page.goto(alone.as_uri())
+
+    assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+    assert errors == []
+    assert page.inner_text("h1") == "<b>A & B</b>"
+    assert page.locator("#verdict p").all_inner_texts() == results.verdict
+    assert ODD_NAME in page.inner_text("#ranking table")
+    assert "Person-days dislocated" in page.inner_text("#engine")
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 300)") == [True] * 6
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
