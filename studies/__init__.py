@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .catalogue import available
     from .folder import load_results
+    from .kit import Kit
     from .results import Results
     from .runner import check, run, sample, solve
     from .study import Study, load_study
 
 __all__ = [
+    "Kit",
     "Results",
     "Study",
     "available",
@@ -24,6 +26,7 @@ __all__ = [
 
 # Imported on first use, so that `hazardbench --help` does not wait for pandas.
 _HOMES = {
+    "Kit": "kit",
     "Results": "results",
     "Study": "study",
     "available": "catalogue",

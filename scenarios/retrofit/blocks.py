@@ -55,7 +55,7 @@ def block_tables(
     groups, locations = pd.factorize(pd.Series(names), sort=clusters is not None)
 
     def total(values: Floats) -> Floats:
-        return pd.Series(values).groupby(groups).sum().to_numpy(dtype=np.float64)
+        return np.bincount(groups, values).astype(np.float64)
 
     def mean(values: Floats) -> Floats:
         return pd.DataFrame(values).groupby(groups).mean().to_numpy()

@@ -31,7 +31,7 @@ class Outline:
 
     def breadth(self, heading: Floats) -> Floats:
         """The town's extent across each heading, in miles."""
-        return np.ptp(_axes(heading)[1] @ self.corners.T, axis=1)
+        return np.asarray(np.ptp(_axes(heading)[1] @ self.corners.T, axis=1))
 
     def place(
         self, rng: np.random.Generator, length: Floats, half_width: Floats, heading: Floats
