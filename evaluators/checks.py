@@ -19,6 +19,7 @@ class Check:
     expected: Estimate | None = None
     worst: Worst | None = None
     draws: int = 0
+    exact: bool = False
 
     @property
     def ok(self) -> bool:
@@ -29,7 +30,11 @@ class Check:
         """What `check --json` prints."""
         document = {"ok": self.ok, "violations": [asdict(each) for each in self.violations]}
         if self.expected is not None:
-            document["expected"] = {**self.expected._asdict(), "exact": False, "draws": self.draws}
+            document["expected"] = {
+                **self.expected._asdict(),
+                "exact": self.exact,
+                "draws": self.draws,
+            }
         if self.worst is not None:
             document["worst"] = self.worst.to_dict()
         return document
@@ -60,4 +65,5 @@ def check_plan(
         search_seconds=search_seconds,
         progress=progress,
     )
-    return Check([], estimate(scores.losses["plan"].to_numpy()), scores.worst.get("plan"), draws)
+    expected = estimate(scores.losses["plan"].to_numpy(), scores.probabilities)
+    return Check([], expected, scores.worst.get("plan"), len(scores.losses), scores.exact)

@@ -9,8 +9,10 @@ import pandas as pd
 from pydantic import Field
 
 from ..scenarios import InputError, Plan, Problem
+from ..scenarios.arrays import Floats
 from ..scenarios.settings import Count, Limit, Natural, checked
 from ..sim import Engine, Hazard, UncertaintySet, Worst
+from ..sim.hazard import support_of
 from .scoring import score, scoring_stream, simulate
 from .statistics import Estimate, estimate, summarise
 from .tasks import Progress, no_progress, open_tasks
@@ -33,11 +35,19 @@ class Comparison:
         Each policy's worst case.
     replications
         The engine's measures, with one row for each replication and policy.
+    probabilities
+        If the hazard lists its scenarios, `losses` has a row for each, with these probabilities.
     """
 
     losses: pd.DataFrame
     worst: Mapping[str, Worst]
     replications: pd.DataFrame
+    probabilities: Floats | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether `losses` covers every scenario of the hazard, so that nothing is estimated."""
+        return self.probabilities is not None
 
     @property
     def policies(self) -> pd.DataFrame:
@@ -45,9 +55,11 @@ class Comparison:
         rows = {}
         for name in self.losses:
             losses = self.losses[name].to_numpy()
-            rows[name] = summarise(losses)
+            rows[name] = summarise(losses, self.probabilities)
             if worst := self.worst.get(str(name)):
-                above = float((losses > worst.bound + 1e-9 * abs(worst.bound)).mean())
+                above = estimate(
+                    1.0 * (losses > worst.bound + 1e-9 * abs(worst.bound)), self.probabilities
+                ).mean
                 rows[name] |= {
                     "worst": worst.loss,
                     "worst_bound": worst.bound,
@@ -73,9 +85,9 @@ class Comparison:
 
     def difference(self, a: str, b: str, measure: str | None = None) -> Estimate:
         """The paired mean of policy `a` minus policy `b`: in loss, or in an engine's measure."""
-        values = self.losses
-        if measure is not None:
-            values = self.replications.pivot(index="replication", columns="policy", values=measure)
+        if measure is None:
+            return estimate((self.losses[a] - self.losses[b]).to_numpy(), self.probabilities)
+        values = self.replications.pivot(index="replication", columns="policy", values=measure)
         return estimate((values[a] - values[b]).dropna().to_numpy())
 
 
@@ -96,6 +108,7 @@ def compare(
 ) -> Comparison:
     """Score feasible `plans`, by policy name, on the same fresh draws of `hazard`.
 
+    A hazard that lists its scenarios is scored on all of them instead, exactly.
     With `worst_case`, search it for up to `search_seconds` per plan. With `engine`, also play out
     `replications`. The numbers do not depend on `workers` or on the order of the plans.
     """
@@ -105,7 +118,13 @@ def compare(
     worst: dict[str, Any] = {}
     played = pd.DataFrame({"replication": [], "policy": []})
     with open_tasks(workers, progress) as tasks:
-        losses = score(problem, plans, scoring_stream(hazard, seed), draws, tasks)
+        if (support := support_of(hazard)) is None:
+            losses = score(problem, plans, scoring_stream(hazard, seed), draws, tasks)
+        else:
+            losses = pd.DataFrame(
+                {name: problem.loss(each, support) for name, each in plans.items()}
+            )
+            losses = losses.rename_axis("draw")
         if worst_case is not None:
             adversary = worst_case.adversary(problem, hazard)
             for name, plan in plans.items():
@@ -114,4 +133,4 @@ def compare(
             progress("Proving worst cases", len(plans), len(plans))
         if engine is not None and replications and plans:
             played = simulate(engine, plans, seed, replications, tasks)
-    return Comparison(losses, worst, played)
+    return Comparison(losses, worst, played, None if support is None else support.probabilities)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..scenarios import Plan, Problem
 from ..sim import Engine, Hazard, Stream
-from ..sim.hazard import BLOCK, seed_of
+from ..sim.hazard import block_size, seed_of
 from .tasks import Tasks
 
-_DRAWS_PER_TASK = 4 * BLOCK
+_BLOCKS_PER_TASK = 4
 _REPLICATIONS_PER_TASK = 10
 
 
@@ -25,7 +25,7 @@ def score(
 ) -> pd.DataFrame:
     """The loss of each plan (column) on each draw (row)."""
     work = partial(_score_chunk, problem, plans, stream)
-    chunks = tasks.run("Scoring draws", work, draws, _DRAWS_PER_TASK)
+    chunks = tasks.run("Scoring draws", work, draws, _BLOCKS_PER_TASK * block_size(stream.hazard))
     return pd.concat(chunks, ignore_index=True).rename_axis("draw")
 
 

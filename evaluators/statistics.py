@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
 from scipy.special import stdtrit
 
 from ..scenarios.arrays import Floats
+from ..scenarios.sets import cvar, quantile
 
 
 class Estimate(NamedTuple):
@@ -17,8 +17,13 @@ class Estimate(NamedTuple):
     high: float
 
 
-def estimate(values: Floats) -> Estimate:
-    """The mean of independent values, with Student's interval. NaN where there are too few."""
+def estimate(values: Floats, probabilities: Floats | None = None) -> Estimate:
+    """The mean of independent values, with Student's interval. NaN where there are too few.
+
+    With `probabilities` the values are a whole distribution, and the mean is exact.
+    """
+    if probabilities is not None:
+        return Estimate(*[float(probabilities @ values)] * 3)
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan, math.nan, math.nan)
     mean = float(values.mean())
@@ -26,23 +31,12 @@ def estimate(values: Floats) -> Estimate:
     return Estimate(mean, mean - error, mean + error)
 
 
-def quantile(values: Floats, level: float) -> float:
-    """The least value that at least the share `level` of the values do not exceed."""
-    return float(np.quantile(values, level, method="inverted_cdf"))
-
-
-def cvar(values: Floats, level: float) -> float:
-    """The mean of the worst share 1 - `level`, with a value on the boundary counted in part."""
-    threshold = quantile(values, level)
-    return threshold + float(np.maximum(values - threshold, 0).mean()) / (1 - level)
-
-
-def summarise(losses: Floats) -> dict[str, float]:
+def summarise(losses: Floats, probabilities: Floats | None = None) -> dict[str, float]:
     """The mean with its interval, the quantiles, the CVaR and the largest of the losses."""
     levels = {"median": 0.5, "q90": 0.9, "q95": 0.95, "q99": 0.99}
     return {
-        **estimate(losses)._asdict(),
-        **{name: quantile(losses, level) for name, level in levels.items()},
-        "cvar95": cvar(losses, 0.95),
+        **estimate(losses, probabilities)._asdict(),
+        **{name: quantile(losses, level, probabilities) for name, level in levels.items()},
+        "cvar95": cvar(losses, 0.95, probabilities),
         "largest_draw": float(losses.max()),
     }

@@ -41,13 +41,15 @@ def verdict(comparison: Comparison, unit: str) -> list[str]:
 
 
 def _on_average(comparison: Comparison, unit: str) -> str:
-    means = comparison.losses.mean().sort_values(kind="stable")
+    means = comparison.policies["mean"].sort_values(kind="stable")
     best, *others = means.index
     loss = f"{figure(means.iloc[0])} {unit}"
     if not others:
         return f"On average, {best} has {loss}."
     leads = {other: comparison.difference(other, best) for other in others}
-    if close := [other for other, lead in leads.items() if not lead.low > 0]:
+    if close := [name for name, lead in leads.items() if not lead.low > 1e-9 * abs(means.iloc[0])]:
+        if comparison.exact:
+            return f"On average, {_names([best, *close])} tie: {loss}."
         if all(leads[other] == (0, 0, 0) for other in close):
             return f"On average, {_names([best, *close])} tie: {loss}, and the same on every draw."
         return (
@@ -55,9 +57,12 @@ def _on_average(comparison: Comparison, unit: str) -> str:
             f"{loss}. More draws may separate them."
         )
     lead = leads[others[0]]
+    basis = (
+        "exact" if comparison.exact else f"95% interval {figure(lead.low)} to {figure(lead.high)}"
+    )
     return (
         f"On average, {best} wins: {loss}, which is {figure(lead.mean)} less than {others[0]} "
-        f"(95% interval {figure(lead.low)} to {figure(lead.high)})."
+        f"({basis})."
     )
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..scenarios import Plan
 from ..sim import Adversary, Hazard, Stream, UncertaintySet
-from ..sim.hazard import seed_of
+from ..sim.hazard import seed_of, support_of
 
 DEFAULT_GAP = 1e-6
 DEFAULT_TIME_LIMIT = 600.0
 
 Status = Literal["optimal", "feasible", "infeasible", "failed"]
-Criterion = Literal["mean", "worst"]
+Criterion = Literal["mean", "mean-cvar", "mean-value", "worst"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Solution:
         The plan's value: its mean loss on the training draws, or its worst case, by `criterion`.
     bound
         No plan has a lower objective.
+    asked_gap
+        The fraction that the bound has to prove for the status "optimal".
     """
 
     plan: Plan | None
@@ -35,12 +37,26 @@ class Solution:
     bound: float | None = None
     status: Status = "feasible"
     criterion: Criterion | None = None
+    asked_gap: float = DEFAULT_GAP
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):
             raise ValueError(f"status is {self.status!r}; choose from {get_args(Status)}")
-        if self.status == "optimal" and self.gap is None:
-            raise ValueError("status 'optimal' needs an objective and a bound that proves it")
+        for name in ("objective", "bound"):
+            value = getattr(self, name)  # solvers report "none yet" as an infinity
+            known = value is not None and math.isfinite(value)
+            object.__setattr__(self, name, float(value) if known else None)
+        if self.objective is not None and self.bound is not None:
+            if self.bound > self.objective + 1e-6 * max(abs(self.objective), 1e-3):
+                raise ValueError(
+                    f"the bound {self.bound:g} is above the objective {self.objective:g}"
+                )
+            object.__setattr__(self, "bound", min(self.bound, self.objective))
+        if self.status == "optimal" and (self.gap is None or self.gap > self.asked_gap + 1e-12):
+            raise ValueError(
+                f"status 'optimal' needs a bound within {self.asked_gap:g} of the objective. "
+                "Solution.bounded sets the status for any gap."
+            )
 
     @classmethod
     def bounded(
@@ -48,7 +64,7 @@ class Solution:
     ) -> "Solution":
         """A solution that is optimal if `bound` proves the fraction `gap`, and else feasible."""
         status: Status = "optimal" if within(objective, bound, gap) else "feasible"
-        return cls(plan, float(objective), float(min(bound, objective)), status, criterion)
+        return cls(plan, objective, bound, status, criterion, gap)
 
     @property
     def gap(self) -> float | None:
@@ -107,6 +123,11 @@ class Context:
     def draws(self, count: int) -> Any:
         """The first `count` training draws, as a scenario set. All policies get the same ones."""
         return self._training.draws(count)
+
+    def scenarios(self, draws: int | None, default: int) -> Any:
+        """Training draws; or, if `draws` is None, all scenarios of a hazard that lists them."""
+        support = support_of(self._training.hazard)
+        return support if draws is None and support is not None else self.draws(draws or default)
 
     @property
     def time_left(self) -> float:

@@ -10,6 +10,7 @@ from .errors import InputError
 from .tables import Table
 
 METRES_PER_MILE = 1609.344
+_FARTHEST_MI = 500
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,13 @@ class Plane:
         return Proj(proj="aeqd", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
 
 
-def read_degrees(table: Table) -> Floats:
+def read_degrees(table: Table, default: float | None = None) -> Floats:
     """The columns lon and lat."""
     swapped = "Give degrees, and check that lon and lat are not swapped."
-    lon = table.numbers("lon", low=-180, high=180, remedy=swapped)
-    return np.column_stack([lon, table.numbers("lat", low=-90, high=90, remedy=swapped)])
+    lon = table.numbers("lon", low=-180, high=180, default=default, remedy=swapped)
+    return np.column_stack(
+        [lon, table.numbers("lat", low=-90, high=90, default=default, remedy=swapped)]
+    )
 
 
 def read_points(table: Table) -> tuple[Floats, Plane]:
@@ -88,5 +91,20 @@ def read_points(table: Table) -> tuple[Floats, Plane]:
     if not (table.has("lon") or table.has("lat")):
         raise table.missing("x_mi and y_mi, or lon and lat")
     degrees = read_degrees(table)
+    _refuse_strays(table, degrees)
     plane = Plane.around(degrees)
     return plane.to_miles(degrees), plane
+
+
+def _refuse_strays(table: Table, degrees: Floats) -> None:
+    """A flat map holds for a town or a region. A point beyond that is nearly always a typo."""
+    middle = np.sort(degrees, axis=0)[(len(degrees) - 1) // 2]
+    miles = np.hypot(*Plane(centre=(middle[0], middle[1])).to_miles(degrees).T)
+    if miles.max() > _FARTHEST_MI:
+        row = int(miles.argmax())
+        raise table.error(
+            row,
+            "lon",
+            f"lon {degrees[row, 0]:g}, lat {degrees[row, 1]:g} lies {miles[row]:,.0f} miles from "
+            f"the others, and the limit is {_FARTHEST_MI}. Check for a lost sign or a failed geocode.",
+        )

@@ -1,9 +1,12 @@
 """What the framework needs from a problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
+from unicodedata import normalize
 
 from .arrays import Floats
+from .errors import suggest
 
 Plan = dict[str, Any]
 """The decisions made before the disaster, as the plain data that a plan file holds."""
@@ -15,6 +18,18 @@ class Violation:
 
     rule: str
     message: str
+
+
+def look_up(
+    name: object, known: Sequence[str], what: str, rule: str, violations: list[Violation]
+) -> int | None:
+    """The position of a plan's `name` in `known`. If there is none, `violations` gains one."""
+    text = normalize("NFC", str(name))
+    if text in known:
+        return known.index(text)
+    hint = suggest(text, known) if len(violations) < 10 else ""  # suggestions are slow
+    violations.append(Violation(rule, f"There is no {what} {name!r}. {hint}".strip()))
+    return None
 
 
 class Problem(Protocol):

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .arrays import Bools, Floats, Ints
+from .errors import InputError
+from .tables import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +62,27 @@ class Scenarios:
     def _arrays(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+
+def read_probabilities(table: Table) -> Floats:
+    """The column "probability", which must sum to 1 within a millionth."""
+    values = table.numbers("probability", low=0, high=1, remedy="Give a share, such as 0.25.")
+    if abs(values.sum() - 1) > 1.000001e-6:
+        raise InputError(
+            f"{table.place}, column 'probability': the probabilities sum to {values.sum():.9g}, "
+            "not 1. Correct them, or add a scenario in which nothing happens."
+        )
+    return values
+
+
+def quantile(values: Floats, level: float, weights: Floats | None = None) -> float:
+    """The least value that at least the share `level` of the values do not exceed."""
+    level -= 1e-12  # a sum of probabilities that should reach the level may fall just short
+    return float(np.quantile(values, max(level, 0), weights=weights, method="inverted_cdf"))
+
+
+def cvar(values: Floats, level: float, weights: Floats | None = None) -> float:
+    """The mean of the worst share 1 - `level`, with a value on the boundary counted in part."""
+    threshold = quantile(values, level, weights)
+    excess = np.average(np.maximum(values - threshold, 0), weights=weights)
+    return threshold + float(excess) / (1 - level)

@@ -5,12 +5,14 @@ nowhere else. The same check then serves a study file and a call from Python.
 """
 
 import inspect
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any, cast, get_args, get_type_hints
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
 from .arrays import Function
 from .errors import InputError, suggest
@@ -21,6 +23,22 @@ Limit = Annotated[float, Field(gt=0)]  # may be inf
 Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 Natural = Annotated[int, Field(ge=0)]
+
+
+def _whole(value: float) -> float:
+    if value != math.inf and not value.is_integer():
+        raise ValueError("a whole number, or inf")
+    return value
+
+
+Fleet = Annotated[float, Field(ge=1), AfterValidator(_whole)]
+
+
+_WANTED = {
+    "int_parsing_size": "a whole number below 10^18",
+    "dict_type": "a table, such as { key = 1 }",
+    **dict.fromkeys(("tuple_type", "missing", "too_long"), "a pair, such as [1, 2]"),
+}
 
 
 def check_settings(
@@ -71,7 +89,8 @@ def check_value(annotation: Any, value: Any, key: str) -> Any:
         return _adapter(annotation).validate_python(value)
     except ValidationError as failure:
         wanted = dict.fromkeys(
-            error["msg"].removeprefix("Input should be ").split(", unable")[0]
+            _WANTED.get(error["type"])
+            or re.sub(r"^Input should be |^Value error, |, unable.*", "", error["msg"])
             for error in failure.errors()
         )
         raise InputError(f"'{key}' is {value!r}. It should be {' or '.join(wanted)}.") from None

@@ -1,13 +1,10 @@
 """Hazards, and the reproducible streams of draws that they give."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
-
-BLOCK = 4096
-"""Draws are made this many at a time. Changing it changes every stream."""
 
 
 class Hazard(Protocol):
@@ -21,10 +18,33 @@ class Hazard(Protocol):
         """A scenario set of `count` independent draws, whose only randomness is `rng`."""
 
 
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """A hazard whose every scenario is known, with its probability. It is scored exactly."""
+
+    support: Any
+    description: str
+
+    def sample(self, rng: np.random.Generator, count: int) -> Any:
+        """`count` scenarios, drawn by their probabilities."""
+        rows = rng.choice(len(self.support), count, p=self.support.probabilities)
+        return replace(self.support[rows], weights=np.ones(count))
+
+
+def support_of(hazard: Hazard) -> Any:
+    """All scenarios of a hazard that can list them, as a weighted set; else None."""
+    return getattr(hazard, "support", None)
+
+
 def seed_of(*names: object) -> int:
     """A seed for the given names. It is a hash, so it does not reveal the seed for other names."""
     text = "\0".join(map(str, names))
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16])
+
+
+def block_size(hazard: Hazard) -> int:
+    """How many draws are made at a time. A hazard with costly draws sets a smaller `block`."""
+    return getattr(hazard, "block", 4096)
 
 
 @dataclass(frozen=True)
@@ -43,9 +63,9 @@ class Stream:
         """The scenario set of `count` draws from number `start` on."""
         if count < 1 or start < 0:
             raise ValueError(f"cannot take {count} draws from number {start} on")
-        parts = []
-        for block in range(start // BLOCK, (start + count - 1) // BLOCK + 1):
-            whole = self.hazard.sample(np.random.default_rng([self.key, block]), BLOCK)
-            first = start - block * BLOCK
+        parts, size = [], block_size(self.hazard)
+        for block in range(start // size, (start + count - 1) // size + 1):
+            whole = self.hazard.sample(np.random.default_rng([self.key, block]), size)
+            first = start - block * size
             parts.append(whole[max(first, 0) : first + count])
         return parts[0].join(parts)

@@ -59,7 +59,7 @@ def ranking(results: Results) -> str:
                 linewidth=0,
                 label=label,
             )
-            axes.bar_label(bars, [figure(value) for value in table[key]], padding=3, fontsize=9)
+            axes.bar_label(bars, [_short(value) for value in table[key]], padding=3, fontsize=9)
         axes.set_yticks(rows, [shorten(name) for name in table.index])
         axes.invert_yaxis()
         axes.margins(x=0.2, y=0.02)
@@ -75,9 +75,9 @@ def distributions(results: Results) -> str:
 
     def draw(axes: Axes) -> None:
         losses = results.losses[table.index].to_numpy()
-        low, high = losses.min(), np.quantile(losses, 0.99, axis=0).max()
+        low, high, shares = losses.min(), table["q99"].max(), results.comparison.probabilities
         edges = np.linspace(low, high if high > low else max(losses.max(), low + 1), 41)
-        counts = np.array([np.histogram(column, edges)[0] for column in losses.T])
+        counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in losses.T])
         heights = 0.85 * np.sqrt(counts / counts.max())
         floors = np.arange(len(table))[::-1]
         for floor, height, name in zip(floors, heights, table.index, strict=True):
@@ -97,9 +97,14 @@ def exceedance(results: Results) -> str:
     def draw(axes: Axes) -> None:
         lines = []
         for name, style in _line_styles(results).items():
-            losses = np.sort(results.losses[name].to_numpy())[::-1]
+            order = np.argsort(-results.losses[name].to_numpy())
+            losses, shares = (
+                results.losses[name].to_numpy()[order],
+                results.comparison.probabilities,
+            )
+            shares = np.full(len(order), 1 / len(order)) if shares is None else shares[order]
             ranks = np.unique(np.geomspace(1, len(losses), 500).round().astype(int))
-            lines += axes.step(losses[ranks - 1], ranks / len(losses), where="post", **style)
+            lines += axes.step(losses[ranks - 1], shares.cumsum()[ranks - 1], where="post", **style)
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
         axes.yaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
@@ -117,16 +122,17 @@ def shorten(name: str, most: int = 22) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
+def _short(value: float) -> str:
+    return f"{figure(value / 1e6)}M" if abs(value) >= 1e6 else figure(value)
+
+
 def _line_styles(results: Results) -> dict[str, dict[str, Any]]:
     styles = zip(results.losses.columns, cycle(COLOURS), cycle(_DASHES))
     return {name: {"color": colour, "linestyle": dashes} for name, colour, dashes in styles}
 
 
 def _label_losses(axes: Axes, results: Results) -> None:
-    def short(value: float, _: int) -> str:
-        return f"{value / 1e6:,g}M" if abs(value) >= 1e6 else figure(value)
-
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(short))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
     axes.set_xlabel(results.manifest["unit"])
     axes.grid(axis="x")

@@ -1,6 +1,7 @@
 """A study's keys and values, before anything is built from them."""
 
 import hashlib
+import os
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -88,7 +89,7 @@ class Document:
 
     def locate(self, value: str | Path, key: str) -> Path:
         """A path, relative to the study. One that was set from outside may be relative to here."""
-        path = Path(value).expanduser()
+        path = Path(os.path.expanduser(value))  # noqa: PTH111 (it never raises)
         from_here = key in self.overridden and not (self.folder / path).exists()
         return path if from_here else self.folder / path
 

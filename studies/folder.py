@@ -97,8 +97,11 @@ def load_results(folder: str | Path) -> Results:
             if "worst_scenario" in row
         }
         losses = pd.read_parquet(folder / "losses.parquet").rename_axis("draw")
-        comparison = Comparison(losses, worst, pd.read_parquet(folder / "engine.parquet"))
-        return Results(manifest, plans, comparison, pd.read_parquet(folder / "draws.parquet"))
+        draws, played = (
+            pd.read_parquet(folder / f"{name}.parquet") for name in ("draws", "engine")
+        )
+        probabilities = draws["probability"].to_numpy() if manifest.get("exact") else None
+        return Results(manifest, plans, Comparison(losses, worst, played, probabilities), draws)
     except (OSError, KeyError, ValueError) as error:
         raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
 

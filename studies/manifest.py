@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..sim.hazard import support_of
 from .document import sha256
 from .output import plain
 from .study import Study
@@ -17,6 +18,7 @@ _PACKAGES = ("hazardbench", "numba", "numpy", "ortools", "pandas", "scipy", "sim
 def make_manifest(study: Study) -> dict[str, Any]:
     """The manifest for a run of `study`."""
     engine = study.engine if study.replications else None
+    support = support_of(study.hazard)
     notes = {
         "problem": study.problem.description,
         "hazard": study.hazard.description,
@@ -35,7 +37,8 @@ def make_manifest(study: Study) -> dict[str, Any]:
         "problem": study.problem.kind,
         "unit": study.problem.unit,
         "seed": study.seed,
-        "draws": study.draws,
+        "draws": study.draws if support is None else len(support),
+        "exact": support is not None,
         "replications": study.replications,
         "measures": dict(engine.measures) if engine else {},
         "notes": notes,

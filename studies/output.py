@@ -41,7 +41,7 @@ def to_json(document: Any, indent: int | None = 2) -> str:
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it is written whole."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = path.parent / f".{path.name}.{os.getpid()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not path.is_file() and not path.is_dir():

@@ -42,7 +42,10 @@ class Optimized:
             if not isinstance(solution, Solution):
                 raise TypeError(f"it returned a {type(solution).__name__}, not a Solution")
             return _judged(problem, solution, time.perf_counter() - start)
-        except Exception as error:  # one policy's failure must not cost the others their scores
+        except (
+            Exception,
+            SystemExit,
+        ) as error:  # one policy's failure must not cost the others their scores
             failed = _judged(problem, Solution(None, status="failed"), time.perf_counter() - start)
             return failed | {"message": f"{type(error).__name__}: {error}"}
 
@@ -91,6 +94,8 @@ def _judged(problem: Problem, solution: Solution, seconds: float | None) -> dict
     if plan is None:
         status = "infeasible" if solution.status == "infeasible" else "failed"
         return document | {"status": status, "message": "The optimizer returned no plan."}
+    if solution.status in ("failed", "infeasible"):
+        return document | {"message": f"The optimizer says that its plan is {solution.status}."}
     if violations := problem.violations(plan):
         more = f" ({len(violations) - 1} more)" if len(violations) > 1 else ""
         return document | {

@@ -19,7 +19,7 @@ def draw_maps(study: Study, results: Results) -> dict[str, str]:
         return {}
     return {
         name: charts.picture(
-            partial(draw, problem=study.problem, plan=results.plans[name]["plan"], worst=worst), 5.6
+            partial(draw, problem=study.problem, plan=results.plans[name]["plan"], worst=worst), 5.4
         )
         for name, worst in results.comparison.worst.items()
     }
@@ -35,7 +35,7 @@ def render_report(results: Results, maps: Mapping[str, str]) -> str:
     return page.render(
         manifest=results.manifest,
         verdict=results.verdict,
-        failures=tables.failures(results),
+        failures=tables.failures(results) + tables.refutations(results),
         ranking=tables.ranking_table(results),
         differences=tables.differences_table(results),
         engine=tables.engine_table(results),

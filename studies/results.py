@@ -83,6 +83,7 @@ class Results:
         keys = ("title", "problem", "unit", "seed", "draws", "replications", "notes")
         document = {
             **{key: self.manifest[key] for key in keys},
+            "exact": self.comparison.exact,
             "verdict": self.verdict,
             "policies": policies,
             "differences": self.differences.to_dict("records"),

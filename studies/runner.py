@@ -15,6 +15,7 @@ from ..optim import Context
 from ..scenarios import InputError, read_plan
 from ..scenarios.errors import listing, suggest
 from ..scenarios.settings import Count, Natural, checked
+from ..sim.hazard import support_of
 from .manifest import make_manifest
 from .output import SAMPLE_SUFFIXES, draws_frame, to_json, write_draws, write_text
 from .policy import FixedPlan
@@ -70,7 +71,13 @@ def run(
         workers=workers,
         progress=progress,
     )
-    results = Results(manifest, plans, comparison, sample(study))
+    if (support := support_of(study.hazard)) is None:
+        scenarios = sample(study)
+    else:
+        scenarios = pd.concat(
+            [draws_frame(support), pd.Series(support.probabilities, name="probability")], axis=1
+        )
+    results = Results(manifest, plans, comparison, scenarios)
     if out:
         progress("Writing the report", 0, 1)
         save_results(results, draw_maps(study, results), out)
@@ -99,7 +106,7 @@ def solve(
     else:
         context = Context.create(
             study.problem,
-            study.hazard,
+            study.training.get(policy, study.hazard),
             study.worst_case,
             seed=study.seed,
             name=policy,

@@ -1,7 +1,9 @@
 """A study: one problem, its hazard and uncertainty set, and the policies to compare."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,7 @@ class Study:
     engine: Engine | None = field(repr=False)
     replications: int
     policies: Mapping[str, Policy] = field(repr=False)
+    training: Mapping[str, Hazard] = field(repr=False)  # of the policies that have their own
     kit: Kit = field(repr=False)
     document: Document = field(repr=False)
 
@@ -87,24 +90,35 @@ def _build(
         kinds = listing(plugin_names("problem"))
         raise InputError(f"the key 'problem.kind' is missing. Add it, as one of: {kinds}.")
     kind = str(problem.pop("kind"))
+    policies = {name: copy(table) for name, table in (policies or {}).items()}
     kit: Kit = load_plugin("problem", kind)
-    hazard, worst_case, engine = hazard or {}, worst_case or {}, engine or {}
-    make_hazard = load_plugin("hazard", str(hazard.pop("kind", kit.default_hazard)), kind)
+    worst_case, engine = worst_case or {}, engine or {}
     search_seconds = _take(worst_case, "worst_case.time_limit", Limit, DEFAULT_SEARCH_SECONDS)
     replications = _take(engine, "engine.replications", Natural, DEFAULT_REPLICATIONS)
 
     # Every key is checked before any table is read, so that a typing error shows at once.
     problem = document.settings(kit.read, problem, "problem.", ["kind"])
-    hazard = document.settings(make_hazard, hazard, "hazard.", ["kind"])
+
+    def read_hazard(table: Any, key: str) -> Callable[[Problem, UncertaintySet], Hazard]:
+        table = check_value(_Table, table, key)
+        make = load_plugin("hazard", str(table.pop("kind", kit.default_hazard)), kind)
+        return partial(make, **document.settings(make, table, f"{key}.", ["kind"]))
+
+    make_hazard = read_hazard(hazard or {}, "hazard")
+    own_hazards = {
+        name: read_hazard(table.pop("hazard"), f"policies.{name}.hazard")
+        for name, table in policies.items()
+        if isinstance(table, dict) and {"optimizer", "hazard"} <= table.keys()
+    }
     worst_case = document.settings(kit.worst_case, worst_case, "worst_case.", ["time_limit"])
     engine = document.settings(kit.engine or _no_settings, engine, "engine.", ["replications"])
     chosen = {
         name: read_policy(document, name, table, kind, kit.time_limit)
-        for name, table in (policies or {}).items()
+        for name, table in policies.items()
     }
 
     the_problem, the_set = kit.read(**problem), kit.worst_case(**worst_case)
-    the_hazard = make_hazard(the_problem, the_set, **hazard)
+    the_hazard = make_hazard(the_problem, the_set)
     return Study(
         name=document.name,
         title=title or document.name,
@@ -117,6 +131,7 @@ def _build(
         engine=kit.engine(the_problem, the_hazard, **engine) if kit.engine else None,
         replications=replications if kit.engine else 0,
         policies=chosen,
+        training={name: make(the_problem, the_set) for name, make in own_hazards.items()},
         kit=kit,
         document=document,
     )

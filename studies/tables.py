@@ -32,15 +32,22 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
         tail = {key: tail[key] for key in ("median", "q99", "cvar95")}
     headings = ["Policy", "Status", "Mean", *tail.values(), "Worst case"]
     headings += [] if brief else ["Draws above it"]
+    large = brief and results.policies["worst"].max() >= 1e7
+    scale, in_unit = (1e6, " in millions") if large else (1, "")
     rows = []
     for name, row in ranked(results).iterrows():
         cells = [str(name), row["status"]]
         if name in results.losses:
+            above = percent(row["above_worst"])
+            row = row[["mean", "high", *tail, "worst", "worst_bound"]] / scale
             cells += [_with_error(row), *(figure(row[key]) for key in tail)]
-            cells += [worst_figure(row["worst"], row["worst_bound"]), percent(row["above_worst"])]
+            cells += [worst_figure(row["worst"], row["worst_bound"]), above]
         rows.append((cells + [""] * len(headings))[: len(headings)])
     unit, draws = results.manifest["unit"], results.manifest["draws"]
-    caption = f"{unit[:1].upper()}{unit[1:]}, on {draws:,} common draws (± is a 95% interval)"
+    basis = f"on {draws:,} common draws (± is a 95% interval)"
+    if results.comparison.exact:
+        basis = f"exactly, over all {draws:,} scenarios"
+    caption = f"{unit[:1].upper()}{unit[1:]}{in_unit}, {basis}"
     return TextTable(caption, headings, rows, labels=2)
 
 
@@ -83,6 +90,7 @@ def differences_table(results: Results) -> TextTable:
         for worse in names[at + 1 :]:
             lead = results.comparison.difference(worse, better)
             interval = f"{figure(lead.low)} to {figure(lead.high)}"
+            interval = "exact" if results.comparison.exact else interval
             rows.append([better, worse, figure(lead.mean), interval])
     caption = "Paired differences. Each interval holds for its own pair, not for all at once"
     return TextTable(caption, ["Policy", "Against", "Lower by", "95% interval"], rows, labels=2)
@@ -90,7 +98,13 @@ def differences_table(results: Results) -> TextTable:
 
 def claims_table(results: Results) -> TextTable:
     """What the optimizers say of their own plans."""
-    aims = {"mean": "mean on its training draws", "worst": "worst case", None: ""}
+    aims = {
+        "mean": "mean in training",
+        "mean-cvar": "mean and CVaR",
+        "mean-value": "loss in the mean scenario",
+        "worst": "worst case",
+        None: "",
+    }
     rows = [
         [
             name,
@@ -112,6 +126,18 @@ def failures(results: Results) -> list[str]:
         f"{name} ({plan['status']}): {plan.get('message', 'It gave no reason.')}"
         for name, plan in results.plans.items()
         if name not in results.losses
+    ]
+
+
+def refutations(results: Results) -> list[str]:
+    """A sentence for each optimizer that promised a worst case which ours exceeds."""
+    return [
+        f"{name} claims a worst case of {figure(plan['objective'])}, but a scenario of this study "
+        f"costs it {figure(worst.loss)}."
+        for name, worst in results.comparison.worst.items()
+        if (plan := results.plans[name])["criterion"] == "worst"
+        and plan["objective"] is not None
+        and worst.loss > plan["objective"] + 1e-6 * abs(worst.loss)
     ]
 
 

@@ -15,7 +15,7 @@ from ..evaluators.verdict import figure, percent
 from ..scenarios.errors import listing
 from .results import Results
 from .study import Study
-from .tables import TextTable, engine_table, failures, ranking_table
+from .tables import TextTable, engine_table, failures, ranking_table, refutations
 
 
 def _console(stderr: bool = False) -> Console:
@@ -63,7 +63,7 @@ def show_results(results: Results) -> None:
     _show_table(ranking_table(results, brief=True))
     _show_table(engine_table(results))
     say(*results.verdict, style="bold")
-    say(*failures(results), style="red")
+    say(*failures(results), *refutations(results), style="red")
     say("", *results.manifest["notes"].values(), style="dim")
 
 
@@ -91,6 +91,7 @@ def show_check(study: Study, check: Check) -> None:
     if check.expected:
         mean, low, high = map(figure, check.expected)
         basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
+        basis = f"exact, over all {check.draws:,} scenarios" if check.exact else basis
         say(f"Mean: {mean} {study.problem.unit} ({basis})")
     if worst := check.worst:
         proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"

@@ -22,7 +22,10 @@ class ExtensiveForm:
         model, count = self.model, len(hits)
         shares = np.zeros(count) if weights is None else weights
         money = max(problem.budget, 1e-9) / 1000  # solvers' tolerances suit numbers of this size
-        unaided, upfront = problem.dislocated[:, :, 0], problem.retrofit_dislocated
+        self._people = max(problem.dislocated.max(), problem.retrofit_dislocated.max(), 1e-12)
+        self._people = 1.0 if self._people >= 100 else self._people / 100  # likewise
+        dislocated = problem.dislocated / self._people
+        unaided, upfront = dislocated[:, :, 0], problem.retrofit_dislocated / self._people
         extra_loss, extra_upfront = unaided - unaided[:, :1], upfront - upfront[:, :1]
 
         useful = _worth_considering(problem)
@@ -40,7 +43,7 @@ class ExtensiveForm:
         model.add_rows(1, (0, self._retrofit, cost), (0, self._spent, -1), high=0)
         self._cost = cost
 
-        saved = unaided[:, :, None] - problem.dislocated
+        saved = unaided[:, :, None] - dislocated
         affordable = problem.retrofit_cost[:, :, None] + problem.recovery_cost
         helps = (saved > 0) & (affordable <= problem.spending_limit)
         helps[:, 1:] &= useful[:, 1:, None]
@@ -74,13 +77,13 @@ class ExtensiveForm:
         while time.monotonic() < deadline:
             outcome = self.model.solve(
                 gap=gap,
-                absolute_gap=absolute_gap,
+                absolute_gap=absolute_gap / self._people,
                 time_limit=deadline - time.monotonic(),
                 hint=self._solution(start),
             )
             if outcome.values is None:
                 break
-            bound = max(bound, outcome.bound)
+            bound = max(bound, outcome.bound * self._people)
             if not self._forbid_overspending(outcome.values):
                 return self._slots(outcome.values), bound
         return start, bound
@@ -113,7 +116,8 @@ class ExtensiveForm:
         draw, at, under, way = self._paid
         values[self._recovery] = (slots[at] == under) & (chosen[draw, at] == way)
         if self._largest is not None:
-            values[self._largest] = recovery.losses_of(self.hits).max() - recovery.upfront
+            largest = recovery.losses_of(self.hits).max() - recovery.upfront
+            values[self._largest] = largest / self._people
         return values
 
     def _tie_to_retrofits(self, retrofit: Ints) -> None:

@@ -83,20 +83,23 @@ def block_tables(
 
 def _retrofits(table: Table) -> dict[str, tuple[Floats, Floats]]:
     def named(prefix: str) -> dict[str, str]:
-        found = (re.fullmatch(rf"{prefix}[\s_]*(.+)", column, re.I) for column in table.columns)
+        pattern = rf"{prefix}[\W_]*(.+?)\W*"
+        found = (re.fullmatch(pattern, column, re.I) for column in table.columns)
         return {match[1]: match[0] for match in found if match}
 
     retrofits = {}
     for name, column in named("prob").items():
         if name.lower() in _NO_RETROFIT:
             retrofits[NONE] = np.zeros(len(table)), _probabilities(table, column)
-        else:
+        elif table.has(f"Cost {name}") or re.match(
+            r"\W*[\d.]+[,; ]", table.text(column, defaults=[""] * len(table))[0]
+        ):
             retrofits[name] = table.numbers(f"Cost {name}", low=0), _probabilities(table, column)
     if NONE not in retrofits:
         raise table.missing("'ProbR0'")
-    for name in named("cost"):
-        if re.fullmatch(r"R[1-9]\d*", name, re.I) and not table.has(f"Prob{name}"):
-            raise table.missing(f"'Prob{name}'")
+    for name, column in named("cost").items():
+        if name.lower() not in _NO_RETROFIT and not table.has(f"Prob{name}"):
+            raise table.missing(f"'Prob{name}', which makes a retrofit of {column!r}")
     return retrofits
 
 

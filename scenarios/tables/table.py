@@ -3,8 +3,9 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsInt
 from unicodedata import normalize
 
 import numpy as np
@@ -24,6 +25,7 @@ class Table:
     def __init__(self, grid: Grid, expected: Collection[str]) -> None:
         top, _ = grid.header(expected)
         self.place = grid.place
+        self._expected = {column_key(name) for name in expected}
         self._delimiter = grid.delimiter
         header = grid.rows[top] if grid.rows else []
         self.columns = [_as_text(cell) for cell in header]
@@ -48,9 +50,15 @@ class Table:
         """Whether the header names `column`, in any case and spacing."""
         return column_key(column) in self._keys
 
-    def text(self, column: str, *, unique: bool = False) -> list[str]:
-        """A column of names, as written: 007 stays 007."""
+    def text(
+        self, column: str, *, unique: bool = False, defaults: Sequence[str] | None = None
+    ) -> list[str]:
+        """A column of names, as written: 007 stays 007. `defaults` stand in for absent ones."""
+        if defaults is not None and not self.has(column):
+            return list(defaults)
         names = [_as_text(cell) for cell in self._cells(column)]
+        if defaults is not None:
+            names = [name or default for name, default in zip(names, defaults, strict=True)]
         first: dict[str, int] = {}
         for row, name in enumerate(names):
             if not name:
@@ -83,6 +91,7 @@ class Table:
             return np.full(len(self), float(default))
         cells = self._cells(column)
         marks = decimal_marks(cells)
+        may_group = self._delimiter == "\t" and all(_is_round(cell) for cell in cells)
         parsed: dict[Any, float] = {}
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
@@ -91,7 +100,7 @@ class Table:
                 continue
             try:
                 if not isinstance(cell, str) or cell not in parsed:
-                    parsed[str(cell)] = value = self._number(cell, marks)
+                    parsed[str(cell)] = value = self._number(cell, marks, may_group)
                 else:
                     value = parsed[cell]
             except InputError as error:
@@ -103,13 +112,20 @@ class Table:
             values[row] = value
         return values
 
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Leave out the rows that are not `wanted`."""
+        self._rows = list(compress(self._rows, wanted))
+        self._row_numbers = list(compress(self._row_numbers, wanted))
+
     def row_number(self, row: int) -> int:
         """The place in the file of the table's `row`, counted from 1."""
         return self._row_numbers[row]
 
-    def error(self, row: int, column: str, message: str) -> InputError:
+    def error(self, row: SupportsInt, column: str, message: str) -> InputError:
         """An error about one cell."""
-        return InputError(f"{self.place}, row {self.row_number(row)}, column '{column}': {message}")
+        return InputError(
+            f"{self.place}, row {self.row_number(int(row))}, column '{column}': {message}"
+        )
 
     def missing(self, columns: str) -> InputError:
         """An error about columns that the header lacks."""
@@ -127,7 +143,7 @@ class Table:
         at = self._keys.index(key)
         return [row[at] for row in self._rows]
 
-    def _number(self, cell: Any, column_marks: set[str]) -> float:
+    def _number(self, cell: Any, column_marks: set[str], may_group: bool) -> float:
         if _is_blank(cell):
             raise InputError("the cell is empty. Give a number.")
         if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -141,9 +157,11 @@ class Table:
         marks = column_marks or self._marks
         if len(marks) == 1:
             return found[next(iter(marks))]
-        # A point is a decimal point unless something speaks of a locale with decimal commas.
-        if "." in cell and not marks and self._delimiter != ";":
-            return found["."]
+        if not marks and self._delimiter != ";" and "€" not in cell:
+            # Nothing speaks of decimal commas, so these are written the American way, unless they
+            # end in zeros that only thousands would keep.
+            if ("," in cell and "$" in cell) or ("." in cell and not may_group):
+                return found["."]
         small, large = sorted(found.values())
         raise InputError(
             f"{cell!r} could be {small:g} or {large:g}. Write it without a thousands separator, "
@@ -152,7 +170,11 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for row in self._rows for cell in row)
+        """The decimal marks that the columns which we know to be numbers prove."""
+        known = [at for at, key in enumerate(self._keys) if key in self._expected]
+        columns = ([row[at] for row in self._rows if not _is_blank(row[at])] for at in known)
+        numeric = (cells for cells in columns if all(readings(str(cell)) for cell in set(cells)))
+        return decimal_marks(cell for cells in numeric for cell in cells)
 
 
 def read_table(
@@ -173,7 +195,7 @@ def read_table(
     else:
         table = Table(read_grid(Path(source), expected), expected)
     if absent := [f"'{column}'" for column in columns if not table.has(column)]:
-        raise table.missing(" and ".join(absent))
+        raise table.missing(", ".join(absent))
     if not len(table) and not may_be_empty:
         raise InputError(f"{table.place}: there are no rows under the header. Add some.")
     return table
@@ -181,6 +203,10 @@ def read_table(
 
 def _is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def _is_round(cell: Any) -> bool:
+    return "." not in str(cell) or str(cell).strip().endswith("00")
 
 
 def _as_text(cell: Any) -> str:

@@ -16,13 +16,12 @@ from ...scenarios.arrays import Bools
 from ...scenarios.knapsack import best_choice
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
-from ...scenarios.settings import Amount, Count, Positive, checked
+from ...scenarios.settings import Fleet, Positive, checked
 from ..hazard import Hazard
 from ..tornado.hazards import DAYS_PER_YEAR
 from .repairs import draw_homes
 
 _RESIDENTS_PER_CREW = 100
-_Unlimited = Annotated[float, Field(ge=math.inf)]
 
 
 @dataclass(slots=True)
@@ -108,9 +107,9 @@ class Rebuilding:
         problem: Retrofit,
         hazard: Hazard,
         *,
-        years: Amount = 30,
-        crews: Count | _Unlimited | None = None,
-        people_per_home: Positive = 2.5,
+        years: Annotated[float, Field(ge=0, le=10_000)] = 30,
+        crews: Fleet | None = None,
+        people_per_home: Annotated[float, Field(ge=1, allow_inf_nan=False)] = 2.5,
         repair_sigma: Positive = 0.52,
     ) -> None:
         self.problem, self.hazard, self.years = problem, hazard, years
@@ -122,7 +121,7 @@ class Rebuilding:
     def description(self) -> str:
         """What one replication is."""
         later = f", and more arrive at the hazard's rate for {self.years:g} years"
-        crews = "Unlimited" if math.isinf(self.crews) else f"{self.crews:,}"
+        crews = "Unlimited" if math.isinf(self.crews) else f"{self.crews:,.0f}"
         return (
             f"A replication opens with a tornado{later if self.per_year * self.years else ''}. "
             f"Everyone at a hit location leaves. {crews} crews repair one home of "

@@ -45,7 +45,7 @@ class Outline:
         half_length = np.where(endless, self.radius + half_width, length / 2)
         ends = np.empty((len(length), 4))
         todo: Ints = np.arange(len(length))
-        while len(todo):  # the catchment fills at least half of the box that is tried
+        while len(todo):  # try the box around the catchment, until each path lands in it
             slide = self._offset(rng, along[todo], (half_length + half_width)[todo])
             centre = self._offset(rng, across[todo], half_width[todo])
             centre += slide * ~endless[todo, None]

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from hazardbench.evaluators.statistics import cvar, estimate, quantile
+from hazardbench.evaluators.statistics import estimate
+from hazardbench.scenarios.sets import cvar, quantile
 
 samples = st.lists(st.integers(0, 50), min_size=2, max_size=70).map(lambda x: np.array(x, float))
 

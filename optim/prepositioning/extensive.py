@@ -1,0 +1,64 @@
+"""The extensive form: one integer programme with every scenario's flows in it."""
+
+import numpy as np
+
+from ...scenarios.arrays import Floats, Ints
+from ...scenarios.prepositioning import Impacts, Prepositioning
+from ...scenarios.prepositioning.problem import CLOSED
+from ..milp import Model
+from .risk import Risk
+
+
+def solve_extensive(
+    problem: Prepositioning,
+    impacts: Impacts,
+    risk: Risk,
+    gap: float,
+    time_limit: float,
+    solver: str,
+) -> tuple[Ints, Floats, float]:
+    """The best facilities and stock found, and a bound. The stock may overflow by a tolerance."""
+    roads, goods, sizes = problem.roads, problem.commodities, problem.sizes
+    count, nodes, _ = impacts.demand.shape
+    model, each_node = Model(), np.arange(nodes)[:, None]
+    opened = model.add_binaries(np.tile(sizes.fixed_cost, (nodes, 1)))
+    share = (1 - risk.weight) * impacts.probabilities
+    destroyed = (1 - impacts.surviving)[:, :, None] * goods.holding
+    stock = model.add_variables(goods.price + np.tensordot(share, destroyed, 1))
+    model.add_rows(nodes, (each_node, opened, 1), high=1)
+    model.add_rows(
+        nodes, (each_node, stock, goods.volume), (each_node, opened, -sizes.capacity), high=0
+    )
+
+    share, transport = share[:, None, None], np.outer(roads.miles, goods.transport_cost)
+    flow = model.add_variables(share * transport, high=impacts.capacity[:, :, None] / goods.load)
+    short = model.add_variables(np.broadcast_to(share * goods.penalty, impacts.demand.shape))
+    left = model.add_variables(np.broadcast_to(share * goods.holding, impacts.demand.shape))
+    row = np.arange(impacts.demand.size).reshape(impacts.demand.shape)
+    model.add_rows(
+        row.size,
+        (row, stock, impacts.surviving[:, :, None]),
+        (row[:, roads.head], flow, 1),
+        (row[:, roads.tail], flow, -1),
+        (row, short, 1),
+        (row, left, -1),
+        low=impacts.demand.ravel(),
+        high=impacts.demand.ravel(),
+    )
+    if problem.shared_capacity:
+        row = np.arange(impacts.capacity.size).reshape(count, -1, 1)
+        model.add_rows(row.size, (row, flow, goods.load), high=impacts.capacity.ravel())
+    if risk.weight:
+        row = np.arange(count)[:, None, None]
+        threshold = model.add_variables(risk.weight)
+        excess = model.add_variables(risk.excess_cost(impacts.probabilities))
+        costs = (flow, transport), (short, goods.penalty), (left, goods.holding), (stock, destroyed)
+        terms = [(row, variables, cost) for variables, cost in costs]
+        model.add_rows(count, *terms, (row, threshold, -1), (row.ravel(), excess, -1), high=0)
+
+    outcome = model.solve(gap=gap, time_limit=time_limit, solver=solver)
+    if outcome.values is None:
+        return np.full(nodes, CLOSED), np.zeros(stock.shape), max(outcome.bound, 0.0)
+    chosen = outcome.values[opened]
+    facilities = np.where(chosen.max(axis=1) > 0.5, chosen.argmax(axis=1), CLOSED)
+    return facilities, outcome.values[stock], max(outcome.bound, 0.0)

@@ -1,0 +1,33 @@
+"""How losses in many scenarios become one objective."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios.arrays import Floats
+from ...scenarios.sets import cvar
+from ..protocol import Criterion
+
+
+@dataclass(frozen=True)
+class Risk:
+    """(1 - weight) times the mean, plus weight times the CVaR at `level`. Level 1 is the largest."""
+
+    weight: float = 0.0
+    level: float = 0.95
+
+    @property
+    def criterion(self) -> Criterion | None:
+        """The name of the objective in a plan file."""
+        return "mean" if not self.weight else "worst" if self.level == 1 else "mean-cvar"
+
+    def of(self, losses: Floats, probabilities: Floats) -> float:
+        """The objective for these losses."""
+        tail = losses.max() if self.level == 1 else cvar(losses, self.level, probabilities)
+        return float((1 - self.weight) * (probabilities @ losses) + self.weight * tail)
+
+    def excess_cost(self, probabilities: Floats) -> Floats:
+        """The objective's weight on each scenario's loss above the value at risk."""
+        if self.level == 1:
+            return np.full(len(probabilities), self.weight)
+        return self.weight * probabilities / (1 - self.level)

@@ -1,0 +1,166 @@
+"""The pre-positioning problem: its data, the rules for its plans, and their loss."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..problem import Plan, Violation, look_up
+from ..settings import checked
+from ..tables import Source
+from .impacts import Impacts
+from .roads import Roads, read_roads
+from .shipping import Shipping, ship
+from .supplies import Commodities, Sizes, read_commodities, read_sizes
+
+CLOSED = -1
+_SHAPE = 'Write it as {"facilities": {"NODE": "SIZE"}, "stock": {"NODE": {"COMMODITY": 10}}}.'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prepositioning:
+    """Open at most one facility at each node and stock it; after a storm, ship what survives.
+
+    The loss is the cost of facilities, purchases, transport, shortage and holding. A link's
+    capacity holds in each direction for each commodity, or with `shared_capacity` for their sum.
+    """
+
+    kind: ClassVar[str] = "prepositioning"
+    unit: ClassVar[str] = "total cost"
+
+    roads: Roads
+    commodities: Commodities
+    sizes: Sizes
+    shared_capacity: bool = False
+    origin: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Prepositioning: {len(self.roads.nodes):,} nodes, {self.commodities.names}>"
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        nodes: Source,
+        links: Source,
+        commodities: Source,
+        sizes: Source,
+        *,
+        shared_capacity: bool = False,
+    ) -> "Prepositioning":
+        """Read the four tables, from files or DataFrames."""
+        parts = read_roads(nodes, links), read_commodities(commodities), read_sizes(sizes)
+        return cls(*parts, shared_capacity)
+
+    @property
+    def description(self) -> str:
+        """The instance in words."""
+        capacity = "shared between commodities" if self.shared_capacity else "per commodity"
+        return (
+            f"{self.origin} The network has {len(self.roads.nodes):,} nodes and "
+            f"{len(self.roads.links):,} links, with capacity {capacity}. The loss is the cost of "
+            "facilities and purchases, plus transport, shortage and holding with the best shipments."
+        ).strip()
+
+    def plan(self, facilities: ArrayLike, stock: ArrayLike) -> Plan:
+        """The plan with this size (-1 for none) at each node, and units by node and commodity."""
+        nodes, goods = self.roads.nodes, self.commodities.names
+        opened = zip(nodes, np.asarray(facilities).tolist(), strict=True)
+        return {
+            "facilities": {node: self.sizes.names[size] for node, size in opened if size != CLOSED},
+            "stock": {
+                node: {good: units for good, units in zip(goods, row, strict=True) if units}
+                for node, row in zip(nodes, np.asarray(stock).tolist(), strict=True)
+                if any(row)
+            },
+        }
+
+    def arrays(self, plan: Plan) -> tuple[Ints, Floats]:
+        """The facilities and the stock of a feasible plan, as `plan` takes them."""
+        facilities, stock, violations = self._read(plan)
+        if violations:
+            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        return facilities, stock
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Unknown names, negative stock, and stock that does not fit its facility."""
+        return self._read(plan)[2]
+
+    def outlay(self, facilities: Ints, stock: Floats) -> float:
+        """The cost of facilities and purchases."""
+        fixed = self.sizes.fixed_cost[facilities[facilities != CLOSED]].sum()
+        return float(fixed + stock.sum(axis=0) @ self.commodities.price)
+
+    def room(self, facilities: Ints) -> Floats:
+        """The volume that each node can hold."""
+        return np.where(facilities == CLOSED, 0.0, self.sizes.capacity[facilities])
+
+    def ship(self, stock: Floats, scenarios: Impacts, detail: bool = True) -> Shipping:
+        """The best shipments in each scenario. Without `detail`, only their cost is meaningful."""
+        return ship(self.commodities, stock, scenarios, self.shared_capacity, detail)
+
+    def loss(self, plan: Plan, scenarios: Impacts) -> Floats:
+        """The total cost in each scenario."""
+        facilities, stock = self.arrays(plan)
+        recourse: Floats = self.ship(stock, scenarios, detail=False).cost.sum(axis=1)
+        return self.outlay(facilities, stock) + recourse
+
+    def _read(self, plan: Plan) -> tuple[Ints, Floats, list[Violation]]:
+        if not isinstance(plan, Mapping) or not {"facilities", "stock"} & plan.keys():
+            raise InputError(f"the plan has neither 'facilities' nor 'stock'. {_SHAPE}")
+        nodes, goods = self.roads.nodes, self.commodities.names
+        facilities, stock = np.full(len(nodes), CLOSED), np.zeros((len(nodes), len(goods)))
+        violations: list[Violation] = []
+        unsized = set()
+        for name, size in _members(plan.get("facilities", {}), "'facilities'"):
+            if not isinstance(size, str):
+                raise InputError(f"the size at {name!r} is {size!r}, not a name. {_SHAPE}")
+            node = look_up(name, nodes, "node", "unknown-location", violations)
+            chosen = look_up(size, self.sizes.names, "size", "unknown-option", violations)
+            if node is not None and chosen is not None:
+                facilities[node] = chosen
+            else:
+                unsized.add(node)
+        for name, amounts in _members(plan.get("stock", {}), "'stock'"):
+            node = look_up(name, nodes, "node", "unknown-location", violations)
+            for commodity, units in _members(amounts, f"the stock at {name!r}"):
+                what = f"stock of {commodity!r} at {name!r} is {units!r}"
+                if (
+                    isinstance(units, bool)
+                    or not isinstance(units, Real)
+                    or not math.isfinite(units)
+                ):
+                    raise InputError(f"the {what}, not a finite number. {_SHAPE}")
+                good = look_up(commodity, goods, "commodity", "unknown-option", violations)
+                if units < 0:
+                    violations.append(Violation("negative-stock", f"The {what}. Give 0 or more."))
+                elif node is not None and good is not None:
+                    stock[node, good] = units
+        volume, room = stock @ self.commodities.volume, self.room(facilities)
+        for node in sorted(set(np.flatnonzero(volume > room * (1 + 1e-9)).tolist()) - unsized):
+            violations.append(self._overfull(node, facilities[node], volume[node], room[node]))
+        return facilities, stock, violations
+
+    def _overfull(self, node: int, size: int, volume: float, room: float) -> Violation:
+        name = self.roads.nodes[node]
+        if size == CLOSED:
+            message = f"Node {name!r} has stock of volume {volume:,.9g} but no facility. Open one."
+            return Violation("no-facility", message)
+        return Violation(
+            "capacity",
+            f"The {self.sizes.names[size]} facility at {name!r} is overfull: its stock has a volume "
+            f"of {volume:,.12g}, which is {volume - room:,.6g} over its capacity of {room:,.12g}. "
+            "Stock less, or open a larger one.",
+        )
+
+
+def _members(value: Any, what: str) -> list[tuple[Any, Any]]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} is {value!r}, not an object. {_SHAPE}")
+    return list(value.items())

@@ -1,0 +1,78 @@
+"""The nodes and links tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, freeze
+from ..coordinates import read_degrees
+from ..flow import Network, make_network
+from ..tables import Source, read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Nodes, and one arc for each direction of each link.
+
+    Attributes
+    ----------
+    nodes, labels, degrees, population
+        Names, names for a map, rows (lon, lat), and people. What the table leaves out is NaN.
+    tail, head, miles, capacity, link
+        By arc. `link` is the arc's row in the links table, and a capacity may be infinite.
+    """
+
+    nodes: tuple[str, ...]
+    labels: tuple[str, ...]
+    degrees: Floats
+    population: Floats
+    tail: Ints
+    head: Ints
+    miles: Floats
+    capacity: Floats
+    link: Ints
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    @cached_property
+    def network(self) -> Network:
+        """The arcs, for the compiled flow."""
+        return make_network(len(self.nodes), self.tail, self.head, self.miles)
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The ends of each link."""
+        arcs = np.unique(self.link, return_index=True)[1]
+        return [(self.nodes[self.tail[arc]], self.nodes[self.head[arc]]) for arc in arcs]
+
+
+def read_roads(nodes: Source, links: Source) -> Roads:
+    """Read and check the two tables."""
+    places = read_table(nodes, ["node"], optional=["name", "lon", "lat"], name="the nodes table")
+    names = places.text("node", unique=True)
+    table = read_table(
+        links, ["from", "to", "distance_mi"], name="the links table", may_be_empty=True
+    )
+    start, end = (table.indices(column, names, "the nodes table") for column in ("from", "to"))
+    for row in np.flatnonzero(start == end):
+        raise table.error(
+            row, "to", f"the link leads from {names[end[row]]!r} to itself. Remove it."
+        )
+    oneway = table.numbers("oneway", default=0)
+    for row in np.flatnonzero((oneway != 0) & (oneway != 1)):
+        raise table.error(row, "oneway", f"{oneway[row]:g} is neither 0 nor 1. Give one of them.")
+    back = np.flatnonzero(oneway == 0)
+    link = np.concatenate([np.arange(len(table)), back])
+    return Roads(
+        nodes=tuple(names),
+        labels=tuple(places.text("name", defaults=names)),
+        degrees=read_degrees(places, default=np.nan),
+        population=places.numbers("population", low=0, default=np.nan),
+        tail=np.concatenate([start, end[back]]),
+        head=np.concatenate([end, start[back]]),
+        miles=table.numbers("distance_mi", low=0)[link],
+        capacity=table.numbers("capacity", low=0, default=np.inf)[link],
+        link=link,
+    )

@@ -1,0 +1,116 @@
+"""The second stage: ship the surviving stock to where it is needed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, kernel
+from ..flow import Network, route, unit_values
+from .impacts import Impacts
+from .supplies import Commodities
+
+
+class Shipping(NamedTuple):
+    """The best shipments for a given stock.
+
+    Attributes
+    ----------
+    cost
+        Transport, penalty and holding, by scenario and commodity. Destroyed stock pays holding.
+    slope
+        A subgradient of that cost in the stock, by scenario, commodity and node. Where links are
+        shared, it only holds for the sum over commodities.
+    flow, short
+        Units by scenario, commodity and arc, and by scenario, commodity and node.
+    """
+
+    cost: Floats
+    slope: Floats
+    flow: Floats
+    short: Floats
+
+
+def ship(
+    goods: Commodities, stock: Floats, impacts: Impacts, shared: bool, detail: bool
+) -> Shipping:
+    """Route `stock` (node by commodity) in each scenario. Without `detail`, only cost is kept."""
+    rows = len(impacts) if detail or shared else 1
+    nodes, count, arcs = *stock.shape, len(impacts.roads.miles)
+    result = Shipping(
+        np.empty((len(impacts), count)), *(np.zeros((rows, count, n)) for n in (nodes, arcs, nodes))
+    )
+    rates = np.column_stack([goods.transport_cost, goods.penalty, goods.holding, goods.load])
+    arrays = impacts.demand, impacts.surviving, impacts.capacity
+    _ship_each(impacts.roads.network, rates, np.array(stock, order="C"), *arrays, result, detail)
+    if shared:  # routed alone, the commodities often fit together anyway
+        crowded = (goods.load @ result.flow > impacts.capacity * (1 + 1e-12)).any(axis=1)
+        for row in np.flatnonzero(crowded):
+            _ship_together(goods, stock, impacts, int(row), result)
+    return result
+
+
+@kernel
+def _ship_each(
+    network: Network,
+    rates: Floats,
+    stock: Floats,
+    demand: Floats,
+    surviving: Floats,
+    capacity: Floats,
+    result: Shipping,
+    with_slopes: bool,
+) -> None:
+    balance, room = np.empty(len(stock)), np.empty(capacity.shape[1])
+    for row in range(len(demand)):
+        kept = min(row, len(result.flow) - 1)
+        for good in range(len(rates)):
+            costs = rates[good, 0], rates[good, 1], rates[good, 2]
+            destroyed = 0.0
+            for node in range(len(stock)):
+                balance[node] = surviving[row, node] * stock[node, good] - demand[row, node, good]
+                destroyed += (1 - surviving[row, node]) * stock[node, good]
+            for arc in range(len(room)):
+                room[arc] = capacity[row, arc] / rates[good, 3]
+            flow, short = result.flow[kept, good], result.short[kept, good]
+            cost = route(network, room, balance, costs, flow, short)
+            result.cost[row, good] = cost + costs[2] * destroyed
+            if with_slopes:
+                slope = result.slope[kept, good]
+                unit_values(network, room, costs, flow, short, slope)
+                for node in range(len(stock)):
+                    slope[node] = costs[2] - surviving[row, node] * (slope[node] + costs[2])
+
+
+def _ship_together(
+    goods: Commodities, stock: Floats, impacts: Impacts, row: int, result: Shipping
+) -> None:
+    """Replace one scenario of `result` by the solution of the multi-commodity programme."""
+    from scipy.optimize import linprog
+
+    roads, surviving, capacity = impacts.roads, impacts.surviving[row], impacts.capacity[row]
+    (nodes, count), arcs = stock.shape, len(capacity)
+    # Each commodity's variables are its flows, its shortages and its leftovers.
+    cost = np.hstack(
+        [
+            np.outer(goods.transport_cost, roads.miles),
+            np.outer(goods.penalty, np.ones(nodes)),
+            np.outer(goods.holding, np.ones(nodes)),
+        ]
+    )
+    each = np.eye(nodes)
+    inflow = np.hstack([each[:, roads.head] - each[:, roads.tail], each, -each])
+    limited = np.isfinite(capacity)
+    solved = linprog(
+        cost.ravel(),
+        A_ub=sparse.kron(goods.load[None], np.eye(arcs, cost.shape[1])[limited], format="csr"),
+        b_ub=capacity[limited],
+        A_eq=sparse.kron(np.eye(count), inflow, format="csr"),
+        b_eq=(impacts.demand[row] - surviving[:, None] * stock).T.ravel(),
+    )
+    if solved.x is None:
+        raise ArithmeticError(f"the shipments of {impacts.name[row]!r} failed: {solved.message}")
+    values, holding = np.maximum(solved.x, 0).reshape(cost.shape), goods.holding[:, None]
+    result.cost[row] = (cost * values).sum(axis=1) + goods.holding * ((1 - surviving) @ stock)
+    result.slope[row] = holding - surviving * (solved.eqlin.marginals.reshape(count, -1) + holding)
+    result.flow[row], result.short[row] = values[:, :arcs], values[:, arcs : arcs + nodes]

@@ -1,0 +1,59 @@
+"""The commodities and sizes tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, freeze
+from ..tables import Source, read_table
+
+_PER_UNIT = ["price", "volume", "transport_cost", "penalty", "holding"]
+
+
+@dataclass(frozen=True, eq=False)
+class Commodities:
+    """Figures per unit of each commodity. Transport is also per mile.
+
+    `load` is how much of a link's capacity a unit takes.
+    """
+
+    names: tuple[str, ...]
+    price: Floats
+    volume: Floats
+    transport_cost: Floats
+    penalty: Floats
+    holding: Floats
+    load: Floats
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """The facilities that can be opened. Their capacity is a volume."""
+
+    names: tuple[str, ...]
+    fixed_cost: Floats
+    capacity: Floats
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+
+def read_commodities(source: Source) -> Commodities:
+    """Read and check the commodities table."""
+    table = read_table(source, ["commodity", *_PER_UNIT], name="the commodities table")
+    columns = {column: table.numbers(column, low=0) for column in _PER_UNIT}
+    columns["load"] = table.numbers("load", low=0, default=1)
+    for column in ("volume", "load"):
+        for row in np.flatnonzero(columns[column] == 0):
+            raise table.error(row, column, "0 would take no room at all. Give more than 0.")
+    return Commodities(tuple(table.text("commodity", unique=True)), **columns)
+
+
+def read_sizes(source: Source) -> Sizes:
+    """Read and check the sizes table."""
+    table = read_table(source, ["size", "fixed_cost", "capacity"], name="the sizes table")
+    names = tuple(table.text("size", unique=True))
+    return Sizes(names, table.numbers("fixed_cost", low=0), table.numbers("capacity", low=0))

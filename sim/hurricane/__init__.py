@@ -1,0 +1,8 @@
+"""Hurricanes: a track generator fitted to the record, replay of recorded storms, and their winds."""
+
+from .climatology import Climatology
+from .fit import fit_climatology
+from .seasons import Generated, Replayed
+from .wind import peak_wind
+
+__all__ = ["Climatology", "Generated", "Replayed", "fit_climatology", "peak_wind"]

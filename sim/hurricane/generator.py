@@ -1,0 +1,76 @@
+"""Generate storm tracks from a climatology. All storms take their steps together."""
+
+import numpy as np
+
+from ...scenarios.arrays import Floats, Ints
+from ...scenarios.hurricane.tracks import STEP_HOURS, Tracks
+from .climatology import BACKGROUND_KT, CELL_DEGREES, TREND_WEIGHT, WIND_CLASSES_KT, Climatology
+from .land import on_land
+
+_LONGEST_STEPS = 120  # 30 days
+_WEAKEST_KT = 15
+_GENESIS_SPREAD_DEGREES, _GENESIS_SPREAD_DAYS = 0.75, 7
+_PARTS = 6 // STEP_HOURS
+
+
+def season_counts(climate: Climatology, rng: np.random.Generator, seasons: int) -> Ints:
+    """Storms per season: Poisson, with a rate that varies if the record's seasons vary more."""
+    mean, variance = climate.season
+    if variance <= mean:
+        return rng.poisson(mean, seasons)
+    scale = variance / mean - 1
+    return rng.poisson(rng.gamma(mean / scale, scale, seasons))
+
+
+def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) -> Tracks:
+    """`count` independent storms."""
+    lon, lat, east, north, wind, day = climate.genesis[
+        rng.integers(len(climate.genesis), size=count)
+    ].T
+    nearby = np.array([lon, lat]) + rng.normal(0, _GENESIS_SPREAD_DEGREES, (2, count))
+    lon, lat = np.where(on_land(*nearby), [lon, lat], nearby)
+    day = day + rng.normal(0, _GENESIS_SPREAD_DAYS, count)
+    storm, trend = np.arange(count), np.zeros(count)
+    points: list[tuple[Ints, Floats, Floats, Floats]] = [(storm, lon, lat, wind)]
+    cells = np.array(climate.growth.shape[:2])[:, None]
+
+    for step in range(_LONGEST_STEPS):
+        # Rounding at random blends the neighbouring grid points.
+        place = (np.array([lon, lat]) - climate.corner[:, None]) / CELL_DEGREES
+        column, row = np.floor(place + rng.random(place.shape)).astype(int).clip(0, cells - 1)
+        ends = climate.ending[column, row, np.searchsorted(WIND_CLASSES_KT, wind)]
+        goes_on = (rng.random(len(storm)) >= ends) & (wind > _WEAKEST_KT)
+        goes_on &= ((place > -1) & (place < cells)).all(axis=0)
+        storm, column, row = storm[goes_on], column[goes_on], row[goes_on]
+        lon, lat, east, north, wind, trend = np.array([lon, lat, east, north, wind, trend])[
+            :, goes_on
+        ]
+        if not len(storm):
+            break
+        strength = np.searchsorted(WIND_CLASSES_KT, wind)
+        levels = rng.integers(climate.shocks.shape[1], size=(3, len(storm)))
+        shocks = [
+            climate.shocks[kind, at] for kind, at in zip((0, 1, 2 + strength), levels, strict=True)
+        ]
+        if step:
+            a, b, spread = climate.motion[column, row].T
+            east, north = a + b * np.array([east, north]) + spread * np.array(shocks[:2])
+        a, b, c, spread = climate.growth[column, row, strength].T
+        at_sea = np.exp((a + b * trend + c * np.log(wind) + spread * shocks[2]) / _PARTS)
+        before = wind
+        for _ in range(_PARTS):
+            lon, lat = lon + east / _PARTS, lat + north / _PARTS
+            decayed = BACKGROUND_KT + (wind - BACKGROUND_KT) * np.exp(
+                -climate.decay[0] * STEP_HOURS
+            )
+            wind = np.where(on_land(lon, lat), np.minimum(decayed, wind), wind * at_sea)
+            wind = np.minimum(wind, climate.decay[1])
+            points.append((storm, lon, lat, wind))
+        trend = trend + TREND_WEIGHT * (np.log(wind / before) - trend)
+
+    owner, lon, lat, wind = (np.concatenate(each) for each in zip(*points, strict=True))
+    order = np.argsort(owner, kind="stable")
+    owner, lon, lat, wind = owner[order], lon[order], lat[order], wind[order]
+    own_size = np.exp(climate.size[3] * rng.normal(size=count).clip(-2.5, 2.5))
+    rmax = climate.typical_rmax(wind, lat) * own_size[owner]
+    return Tracks(np.searchsorted(owner, np.arange(count + 1)), lon, lat, wind, rmax, day)

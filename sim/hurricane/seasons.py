@@ -1,0 +1,124 @@
+"""Sources of hurricane seasons: generated ones, and recorded ones replayed."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Ints
+from ...scenarios.errors import suggest
+from ...scenarios.hurricane.tracks import MILES_PER_DEGREE, Tracks
+from ...scenarios.settings import Amount, checked
+from .climatology import Climatology
+from .fit import season_range
+from .generator import generate_tracks, season_counts
+
+
+class Seasons(NamedTuple):
+    """Storms, the season that each belongs to (in rising order), and each season's name."""
+
+    tracks: Tracks
+    season: Ints
+    names: list[str]
+
+
+class SeasonSource(Protocol):
+    """Draws whole seasons."""
+
+    @property
+    def description(self) -> str:
+        """What one season is."""
+
+    def sample(self, rng: np.random.Generator, count: int) -> Seasons:
+        """`count` independent seasons."""
+
+
+@dataclass(frozen=True)
+class Generated:
+    """Seasons of a climatology; by default that of the North Atlantic."""
+
+    climatology: Climatology = field(default_factory=Climatology.atlantic)
+
+    @property
+    def description(self) -> str:
+        """What one season is."""
+        return (
+            "Each draw is one whole generated season, whether or not a storm comes near. The "
+            f"generator is fitted to {self.climatology.description}."
+        )
+
+    def sample(self, rng: np.random.Generator, count: int) -> Seasons:
+        """`count` independent seasons."""
+        season = np.arange(count).repeat(season_counts(self.climatology, rng, count))
+        tracks = generate_tracks(self.climatology, rng, len(season))
+        return Seasons(tracks, season, ["generated"] * count)
+
+
+class Replayed:
+    """The seasons of a record, or single `storms` of it (by id), each as likely as any other.
+
+    Each storm is shifted by a normal error of `shift_mi` to the east and to the north, and its
+    winds are scaled by a lognormal factor with the deviation `wind_spread`.
+    """
+
+    @checked
+    def __init__(
+        self,
+        record: pd.DataFrame,
+        *,
+        years: tuple[int, int] | None = None,
+        storms: list[str] | None = None,
+        shift_mi: Amount = 0,
+        wind_spread: Amount = 0,
+    ) -> None:
+        first, last = season_range(record, years)
+        record = record[record["season"].between(first, last)]
+        known = record["storm"].unique().tolist()
+        for storm in set(storms or []) - set(known):
+            raise InputError(f"the record has no storm {storm!r}. {suggest(storm, known)}")
+        record = record[record["storm"].isin(storms)] if storms else record
+        heads = record.groupby("storm", sort=False).head(1)
+        if storms:
+            season, names = np.arange(len(heads)), (heads["storm"] + " " + heads["name"]).tolist()
+            self._what = f"one of {len(names)} recorded storms"
+        else:
+            season = heads["season"].to_numpy() - first
+            names = [str(year) for year in range(first, last + 1)]
+            self._what = f"one recorded season of {first} to {last}"
+        order = np.argsort(season, kind="stable")
+        self.recorded = Seasons(Tracks.from_record(record)[order], season[order], names)
+        self.shift_mi, self.wind_spread = shift_mi, wind_spread
+
+    @property
+    def description(self) -> str:
+        """What one season is."""
+        change = (
+            f"with each storm shifted by about {self.shift_mi:g} miles and its wind changed by "
+            f"about {self.wind_spread:.0%}"
+        )
+        return f"Each draw is {self._what}, {change if self.perturbed else 'as it was'}."
+
+    @property
+    def perturbed(self) -> bool:
+        """Whether storms differ from the record."""
+        return bool(self.shift_mi or self.wind_spread)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Seasons:
+        """`count` independent seasons."""
+        all_tracks, seasons, names = self.recorded
+        chosen = rng.integers(len(names), size=count)
+        members = [np.flatnonzero(seasons == each) for each in chosen]
+        tracks = all_tracks[np.concatenate(members)]
+        east, north, stronger = rng.normal(size=(3, len(tracks)))[:, tracks.storm]
+        degrees = self.shift_mi / MILES_PER_DEGREE
+        start_lat = tracks.lat[tracks.first[:-1]][tracks.storm]
+        tracks = replace(
+            tracks,
+            lon=tracks.lon + degrees * east / np.cos(np.radians(start_lat)),
+            lat=tracks.lat + degrees * north,
+            wind_kt=tracks.wind_kt * np.exp(self.wind_spread * stronger),
+        )
+        season = np.arange(count).repeat([len(each) for each in members])
+        return Seasons(tracks, season, [names[each] for each in chosen])

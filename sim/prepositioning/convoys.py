@@ -1,0 +1,46 @@
+"""Break a flow into deliveries from a depot to a destination."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...scenarios.arrays import Floats
+from ...scenarios.prepositioning.roads import Roads
+
+
+def deliveries(roads: Roads, flow: Floats) -> Iterator[tuple[int, int, float, float]]:
+    """Origin, destination, miles and units of each path of one commodity's `flow` by arc."""
+    nodes, flow = len(roads.nodes), flow.copy()
+    surplus = np.bincount(roads.tail, flow, nodes) - np.bincount(roads.head, flow, nodes)
+    dust = 1e-11 * flow.max(initial=0)
+    for origin in np.flatnonzero(surplus > dust).tolist():
+        while surplus[origin] > dust:
+            path, node = _walk(roads, flow, surplus, origin, dust)
+            if not path:
+                break
+            units = min(surplus[origin], flow[path].min())
+            if surplus[node] < -dust:  # else the walk ended in rounding's crumbs
+                units = min(units, -surplus[node])
+                yield origin, node, float(roads.miles[path].sum()), float(units)
+            flow[path] -= units
+            surplus[origin] -= units
+            surplus[node] += units
+
+
+def _walk(
+    roads: Roads, flow: Floats, surplus: Floats, origin: int, dust: float
+) -> tuple[list[int], int]:
+    """Follow the flow to a node that takes some. Loops, which cost nothing, are removed from it."""
+    path: list[int] = []
+    visited = [origin]
+    while surplus[visited[-1]] >= -dust:
+        if not len(onward := np.flatnonzero((roads.tail == visited[-1]) & (flow > dust))):
+            break
+        path.append(int(onward[0]))
+        if (node := int(roads.head[path[-1]])) in visited:
+            loop = path[visited.index(node) :]
+            flow[loop] -= flow[loop].min()
+            del path[visited.index(node) :], visited[visited.index(node) + 1 :]
+        else:
+            visited.append(node)
+    return path, visited[-1]

@@ -1,0 +1,216 @@
+"""The SimPy model of a season's relief: warning, landfall, trucks, reopening and restocking."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
+
+from ...scenarios import Plan
+from ...scenarios.arrays import Floats
+from ...scenarios.prepositioning import Impacts, Prepositioning
+from ...scenarios.settings import Amount, Fleet, Limit, checked
+from ..hazard import Hazard
+from .convoys import deliveries
+
+DEADLINES_HOURS = (24, 48, 72)
+
+
+@dataclass
+class Storm:
+    """One storm's need. `unclaimed` has no goods on the way yet; both are by node and commodity."""
+
+    landfall: float
+    impact: Impacts
+    unclaimed: Floats
+    carried: Floats  # the load that each arc has taken for this storm
+    arrivals: list[tuple[float, int, float]] = field(default_factory=list)  # hours, good, units
+
+
+class Relief:
+    """Trucks carry stock to where a storm leaves need, along the best shipments of the moment.
+
+    Parameters
+    ----------
+    trucks, truck_volume, speed_mph
+        The fleet may be infinite. A truck takes one commodity, and drives back empty.
+    warning_hours, mobilise_hours
+        Crews mobilise from the warning on, and nothing moves before they are ready.
+    reopen_hours
+        After so long, damaged links regain their capacity, and what is still needed is shipped.
+    restock_days
+        So long after a landfall, depots are filled up again if another storm is still to come.
+    """
+
+    measures: ClassVar[dict[str, str]] = {
+        **{f"met_{hours}h": f"Share met in {hours} h" for hours in DEADLINES_HOURS},
+        "loss": "Cost as played",
+    }
+
+    @checked
+    def __init__(
+        self,
+        problem: Prepositioning,
+        hazard: Hazard,
+        *,
+        trucks: Fleet = 200,
+        truck_volume: Limit = 3500,
+        speed_mph: Limit = 40,
+        warning_hours: Amount = 36,
+        mobilise_hours: Amount = 42,
+        reopen_hours: Limit = 48,
+        restock_days: Limit = 14,
+    ) -> None:
+        self.problem, self.hazard = problem, hazard
+        self.trucks, self.truck_volume, self.speed_mph = trucks, truck_volume, speed_mph
+        self.warning_hours, self.mobilise_hours = warning_hours, mobilise_hours
+        self.reopen_hours, self.restock_days = reopen_hours, restock_days
+
+    @property
+    def description(self) -> str:
+        """What one replication is."""
+        trucks = "Unlimited" if math.isinf(self.trucks) else f"{self.trucks:,.0f}"
+        return (
+            f"A replication plays one draw, storm by storm. {trucks} trucks of volume "
+            f"{self.truck_volume:,g} drive at {self.speed_mph:g} mph, links reopen after "
+            f"{self.reopen_hours:g} hours, and depots restock after {self.restock_days:g} days; "
+            "these are assumptions. Shares of demand weigh commodities by their penalty, and count "
+            "the draws that have demand."
+        )
+
+    def replicate(self, plan: Plan, rng: np.random.Generator) -> dict[str, float]:
+        """One season. A hazard that has no single storms gives its scenario as one."""
+        if hasattr(self.hazard, "storms"):
+            return self.play(plan, *self.hazard.storms(rng)).measures()
+        return self.play(plan, np.zeros(1), self.hazard.sample(rng, 1)).measures()
+
+    def play(self, plan: Plan, days: Floats, impacts: Impacts) -> "Season":
+        """Run the storms `impacts`, which make landfall on `days`, to the end."""
+        season = Season(self, plan, 24 * (days - days.min(initial=math.inf)) + self.warning_hours)
+        for row, landfall in enumerate(season.landfalls.tolist()):
+            season.env.process(season.storm(landfall, impacts[[row]]))
+        season.env.run()
+        return season
+
+
+class Season:
+    """The state of one replication, with its books by commodity. Time is in hours."""
+
+    def __init__(self, settings: Relief, plan: Plan, landfalls: Floats) -> None:
+        self.settings, self.problem, self.landfalls = settings, settings.problem, landfalls
+        self.env, self.storms = simpy.Environment(), list[Storm]()
+        facilities, self.planned = self.problem.arrays(plan)
+        self.stock, self.spent = self.planned.copy(), self.problem.outlay(facilities, self.planned)
+        self.restocked, self.destroyed, self.delivered = np.zeros((3, self.stock.shape[1]))
+        self._idle_trucks = settings.trucks
+        self._loads: deque[tuple[Storm, int, float, float]] = deque()
+
+    def storm(self, landfall: float, impact: Impacts) -> ProcessGenerator:
+        """One storm, from its warning to the last shipment."""
+        settings, env = self.settings, self.env
+        yield env.timeout(max(landfall - settings.warning_hours, 0))
+        ready = env.timeout(settings.mobilise_hours)
+        yield env.timeout(settings.warning_hours)
+        storm = Storm(
+            env.now,
+            impact,
+            impact.demand[0].copy(),
+            np.zeros((self.stock.shape[1], len(impact.capacity[0]))),
+        )
+        self.storms.append(storm)
+        self.destroyed += (1 - impact.surviving[0]) @ self.stock
+        self.stock *= impact.surviving[0, :, None]
+        if landfall + 24 * settings.restock_days < self.landfalls.max():
+            env.process(self._restock())
+        yield ready
+        self._dispatch(storm)
+        if storm.landfall + settings.reopen_hours < math.inf:
+            yield env.timeout(max(storm.landfall + settings.reopen_hours - env.now, 0))
+            self._dispatch(storm)
+
+    def measures(self) -> dict[str, float]:
+        """The shares of demand met in time, and the season's cost."""
+        goods = self.problem.commodities
+        demand = sum(
+            (storm.impact.demand[0].sum(axis=0) for storm in self.storms), 0 * self.delivered
+        )
+        arrivals = np.array([each for storm in self.storms for each in storm.arrivals]).reshape(
+            -1, 3
+        )
+        worth, needed = (
+            goods.penalty[arrivals[:, 1].astype(int)] * arrivals[:, 2],
+            demand @ goods.penalty,
+        )
+        shares = {
+            f"met_{hours}h": min(worth[arrivals[:, 0] <= hours].sum() / needed, 1)
+            if needed
+            else math.nan
+            for hours in DEADLINES_HOURS
+        }
+        unused = self.stock.sum(axis=0) + self.destroyed
+        loss = self.spent + (demand - self.delivered) @ goods.penalty + unused @ goods.holding
+        return {**shares, "loss": float(loss)}
+
+    def _dispatch(self, storm: Storm) -> None:
+        """Serve need from the stock on the spot, and queue truckloads for the rest."""
+        goods, roads, now = self.problem.commodities, self.problem.roads, self.env.now
+        closed = [
+            each for each in self.storms if now + 1e-6 < each.landfall + self.settings.reopen_hours
+        ]
+        capacity = np.min([each.impact.capacity[0] for each in closed] or [roads.capacity], axis=0)
+        flows = self._flows(storm, capacity)
+        storm.carried += goods.load[:, None] * flows
+        trips = []
+        for good, flow in enumerate(flows):
+            for origin, destination, miles, units in deliveries(roads, flow):
+                self.stock[origin, good] = max(self.stock[origin, good] - units, 0)
+                storm.unclaimed[destination, good] -= units
+                self.spent += units * miles * goods.transport_cost[good]
+                count = max(math.ceil(units * goods.volume[good] / self.settings.truck_volume), 1)
+                urgency = goods.penalty[good] / goods.volume[good] / max(miles, 1e-9)
+                trips.append((-urgency, good, miles, units / count, count))
+        on_the_spot = np.minimum(self.stock, storm.unclaimed.clip(0))
+        self.stock -= on_the_spot
+        storm.unclaimed = (storm.unclaimed - on_the_spot).clip(0)
+        for good, units in enumerate(on_the_spot.sum(axis=0).tolist()):
+            self._deliver(storm, good, units)
+        for _, good, miles, units, count in sorted(trips):
+            self._loads.extend([(storm, good, miles, units)] * count)
+        for _ in range(int(min(self._idle_trucks, len(self._loads)))):
+            self._idle_trucks -= 1
+            self.env.process(self._truck())
+
+    def _flows(self, storm: Storm, capacity: Floats) -> Floats:
+        """The best flows by commodity and arc, on the capacity that this storm has not yet used."""
+        count, shared = len(storm.carried), self.problem.shared_capacity
+        used = storm.carried.sum(axis=0, keepdims=True) if shared else storm.carried
+        now = replace(
+            storm.impact[[0] * len(used)],
+            demand=np.repeat(storm.unclaimed[None], len(used), axis=0),
+            surviving=np.ones((len(used), len(self.stock))),
+            capacity=(capacity - used).clip(0),
+        )
+        flow = self.problem.ship(self.stock, now).flow
+        return np.asarray(flow[0] if shared else flow[np.arange(count), np.arange(count)])
+
+    def _truck(self) -> ProcessGenerator:
+        while self._loads:
+            storm, good, miles, units = self._loads.popleft()
+            yield self.env.timeout(miles / self.settings.speed_mph)
+            self._deliver(storm, good, units)
+            yield self.env.timeout(miles / self.settings.speed_mph)
+        self._idle_trucks += 1
+
+    def _deliver(self, storm: Storm, good: int, units: float) -> None:
+        self.delivered[good] += units
+        storm.arrivals.append((self.env.now - storm.landfall, good, units))
+
+    def _restock(self) -> ProcessGenerator:
+        yield self.env.timeout(24 * self.settings.restock_days)
+        order = (self.planned - self.stock).sum(axis=0)
+        self.restocked += order
+        self.spent += order @ self.problem.commodities.price
+        self.stock = self.planned.copy()

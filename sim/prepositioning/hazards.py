@@ -1,0 +1,153 @@
+"""The hazards that a pre-positioning study can name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Floats
+from ...scenarios.hurricane import read_record
+from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
+from ...scenarios.settings import Amount, check_settings, checked
+from ...scenarios.tables import Source
+from ..hazard import Listed, Stream, seed_of
+from ..hurricane import Generated, Replayed, fit_climatology
+from ..hurricane.seasons import Seasons, SeasonSource
+from .impact import ImpactModel, by_commodity
+
+_CALIBRATION_SEASONS = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class StormSeasons:
+    """Seasons of storms over the network. Demands add up, and the worse damage applies.
+
+    `support` holds every season if they are recorded ones, replayed as they were.
+    """
+
+    block: ClassVar[int] = 256
+
+    source: SeasonSource
+    model: ImpactModel
+    support: Impacts | None = None
+    scaled: bool = False
+
+    @property
+    def description(self) -> str:
+        """What a draw is."""
+        scaled = " Demand is scaled to the study's mean_demand." if self.scaled else ""
+        return f"{self.source.description} {self.model.description}{scaled}"
+
+    def sample(self, rng: np.random.Generator, count: int) -> Impacts:
+        """`count` independent seasons."""
+        return self.merge(self.source.sample(rng, count))
+
+    def storms(self, rng: np.random.Generator) -> tuple[Floats, Impacts]:
+        """One season's harmful storms, one by one: the day of each landfall, and its impact."""
+        tracks = self.source.sample(rng, 1).tracks
+        harmful, impacts = self.model.of(tracks)
+        places = self.model.problem.roads.degrees
+
+        def nearest_day(line: Floats) -> float:
+            apart = np.linalg.norm((line[:, None] - places + 180) % 360 - 180, axis=2)
+            return float(apart.min(axis=1).argmin()) / 4
+
+        return tracks.day[harmful] + [nearest_day(line) for [line] in impacts.tracks], impacts
+
+    def merge(self, seasons: Seasons) -> Impacts:
+        """One scenario for each season."""
+        harmful, storms = self.model.of(seasons.tracks)
+        merged = Impacts.calm(storms.roads, storms.commodities, seasons.names)
+        rows = seasons.season[harmful]
+        np.add.at(merged.demand, rows, storms.demand)
+        np.minimum.at(merged.surviving, rows, storms.surviving)
+        np.minimum.at(merged.capacity, rows, storms.capacity)
+        for row, lines in zip(rows, storms.tracks, strict=True):
+            merged.tracks[row].extend(lines)
+        return merged
+
+
+@checked
+def scenarios(
+    problem: Prepositioning,
+    worst_case: object = None,
+    *,
+    file: Source,
+    demand: Source,
+    damage: Source | None = None,
+    closures: Source | None = None,
+) -> Listed:
+    """Scenarios from tables, with their probabilities."""
+    impacts = read_impacts(problem.roads, problem.commodities.names, file, demand, damage, closures)
+    return Listed(impacts, f"The hazard is {len(impacts):,} listed scenarios with probabilities.")
+
+
+@checked
+def hurricane(
+    problem: Prepositioning,
+    worst_case: object = None,
+    *,
+    record: Path | None = None,
+    years: tuple[int, int] | None = None,
+    impact: dict[str, Any] | None = None,
+    mean_demand: dict[str, Amount] | None = None,
+) -> StormSeasons:
+    """Generated seasons: of the North Atlantic, or fitted to a HURDAT2 or IBTrACS record.
+
+    `impact` holds the settings of `ImpactModel`. `mean_demand`, in units per season, takes the
+    place of its `per_person`.
+    """
+    if record is None and years:
+        raise InputError("'years' chooses from a record. Add record = \"HURDAT2-FILE\".")
+    source = Generated(fit_climatology(read_record(record), years=years)) if record else Generated()
+    return _seasons(problem, source, impact or {}, mean_demand)
+
+
+@checked
+def replay(
+    problem: Prepositioning,
+    worst_case: object = None,
+    *,
+    record: Path,
+    years: tuple[int, int] | None = None,
+    storms: list[str] | None = None,
+    shift_mi: Amount = 0,
+    wind_spread: Amount = 0,
+    impact: dict[str, Any] | None = None,
+    mean_demand: dict[str, Amount] | None = None,
+) -> StormSeasons:
+    """Recorded seasons or storms, as they were or perturbed."""
+    source = Replayed(
+        read_record(record), years=years, storms=storms, shift_mi=shift_mi, wind_spread=wind_spread
+    )
+    return _seasons(problem, source, impact or {}, mean_demand)
+
+
+def _seasons(
+    problem: Prepositioning,
+    source: SeasonSource,
+    impact: dict[str, Any],
+    mean_demand: dict[str, float] | None,
+) -> StormSeasons:
+    model = ImpactModel(problem, **check_settings(ImpactModel, impact, "hazard.impact."))
+    if ("per_person" in impact) == (mean_demand is not None):
+        example = f'{{ "{problem.commodities.names[0]}" = 0.5 }}'
+        raise InputError(
+            f"give the hazard exactly one of impact.per_person = {example}, in units for each person "
+            "in need, and mean_demand, in units per season."
+        )
+    hazard = StormSeasons(source, model)
+    recorded = source.recorded if isinstance(source, Replayed) and not source.perturbed else None
+    if mean_demand is not None:
+        model.per_person = np.ones(len(model.per_person))
+        stream = Stream(hazard, seed_of("calibration"))
+        seasons = hazard.merge(recorded) if recorded else stream.draws(_CALIBRATION_SEASONS)
+        if not (people := seasons.demand[:, :, 0].sum(axis=1).mean()):
+            raise InputError(
+                "no storm brings need to any node, so 'mean_demand' cannot be met. Check that the "
+                "nodes lie in the storms' basin, and that western longitudes are negative."
+            )
+        model.per_person = by_commodity(problem, mean_demand, "mean_demand") / people
+    return StormSeasons(source, model, recorded and hazard.merge(recorded), mean_demand is not None)

@@ -1,0 +1,113 @@
+"""From wind and population to demand, surviving stock and link capacity."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Floats, Ints
+from ...scenarios.errors import listing, suggest
+from ...scenarios.hurricane import Tracks
+from ...scenarios.prepositioning import Impacts, Prepositioning
+from ...scenarios.settings import Amount, Positive, Share, checked
+from ..hurricane import peak_wind
+
+_ALONG_A_LINK = np.array([0.25, 0.5, 0.75])
+
+
+class ImpactModel:
+    """What a storm's peak wind (knots) does at each node and link. The defaults are assumptions.
+
+    Parameters
+    ----------
+    per_person
+        Units of each commodity for one person in need; 0 for those left out.
+    need_from_kt, need_all_kt
+        The share of people in need rises from 0 to 1 between these winds, with their square.
+    damaged_kt, destroyed_kt, damaged_share
+        From the first wind on, a node keeps that share of its stock, and from the second none.
+    link_damaged_kt, link_destroyed_kt
+        The same for a link's capacity, by the highest wind at its quarter points.
+    """
+
+    @checked
+    def __init__(
+        self,
+        problem: Prepositioning,
+        *,
+        per_person: dict[str, Amount] | None = None,
+        need_from_kt: Positive = 50,
+        need_all_kt: Positive = 137,
+        damaged_kt: Positive = 64,
+        destroyed_kt: Positive = 96,
+        damaged_share: Share = 0.5,
+        link_damaged_kt: Positive = 64,
+        link_destroyed_kt: Positive = 96,
+    ) -> None:
+        self.problem, roads = problem, problem.roads
+        for column, values in (
+            ("lon and lat", roads.degrees.sum(axis=1)),
+            ("population", roads.population),
+        ):
+            if len(unknown := np.flatnonzero(np.isnan(values))):
+                nodes = listing((repr(roads.nodes[node]) for node in unknown), 3)
+                raise InputError(
+                    f"hurricanes need {column} for node {nodes}. Add it to the nodes table."
+                )
+        self.need, self.damaged_share = (need_from_kt, need_all_kt), damaged_share
+        self.stock, self.links = (damaged_kt, destroyed_kt), (link_damaged_kt, link_destroyed_kt)
+        if (
+            need_from_kt >= need_all_kt
+            or damaged_kt > destroyed_kt
+            or link_damaged_kt > link_destroyed_kt
+        ):
+            raise InputError(
+                f"the impact winds are {self.need} for need, {self.stock} for stock and "
+                f"{self.links} for links. Make the first of each pair the lower."
+            )
+        self.per_person = by_commodity(problem, per_person or {}, "impact.per_person")
+        arcs = np.unique(roads.link, return_index=True)[1]
+        start, run = roads.degrees[roads.tail[arcs]], roads.degrees[roads.head[arcs]]
+        run = (run - start + 180) % 360 - 180
+        on_links = start[:, None] + _ALONG_A_LINK[:, None] * run[:, None]
+        self._points = np.vstack([roads.degrees, on_links.reshape(-1, 2)])
+
+    @property
+    def description(self) -> str:
+        """The assumptions in words."""
+        return (
+            f"Need starts at a wind of {self.need[0]:g} knots. Stock is damaged from "
+            f"{self.stock[0]:g} and lost from {self.stock[1]:g} knots, and links from "
+            f"{self.links[0]:g} and {self.links[1]:g}; these are assumptions."
+        )
+
+    def of(self, tracks: Tracks) -> tuple[Ints, Impacts]:
+        """The storms that do any harm, and the impact of each."""
+        roads, nodes = self.problem.roads, len(self.problem.roads.nodes)
+        least = min(self.need[0], self.stock[0], self.links[0])
+        wind = peak_wind(tracks, self._points, 0.999 * least)
+        harmful = np.flatnonzero(wind.max(axis=1, initial=0) >= least)
+        at_nodes, on_links = wind[harmful, :nodes], wind[harmful, nodes:]
+        on_arcs = on_links.reshape(len(harmful), len(roads.links), len(_ALONG_A_LINK)).max(axis=2)
+        in_need = np.interp(at_nodes, self.need, (0, 1)) ** 2 * roads.population
+        left = self._left(on_arcs[:, roads.link], self.links)
+        impacts = replace(
+            Impacts.calm(roads, self.problem.commodities.names, [""] * len(harmful)),
+            demand=in_need[:, :, None] * self.per_person,
+            surviving=self._left(at_nodes, self.stock),
+            capacity=np.where(left > 0, roads.capacity, 0) * left,
+        )
+        for row, storm in enumerate(harmful):
+            impacts.tracks[row].append(tracks.line(storm).astype(np.float32))
+        return harmful, impacts
+
+    def _left(self, wind: Floats, limits: tuple[float, float]) -> Floats:
+        return np.array([1, self.damaged_share, 0.0])[np.searchsorted(limits, wind, side="right")]
+
+
+def by_commodity(problem: Prepositioning, amounts: dict[str, float], key: str) -> Floats:
+    """`amounts` in the order of the problem's commodities. `key` names them in an error."""
+    names = problem.commodities.names
+    for name in amounts.keys() - set(names):
+        raise InputError(f"'{key}' names {name!r}, which is no commodity. {suggest(name, names)}")
+    return np.array([amounts.get(name, 0.0) for name in names])

@@ -1,0 +1,38 @@
+"""The pre-positioning problem's registration."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ...scenarios.prepositioning import Prepositioning
+from ...scenarios.tables import Source
+from ...sim.prepositioning import Failures, Relief
+from ..kit import Kit
+from .map import draw_map
+
+
+def _read(
+    *,
+    nodes: Source,
+    links: Source,
+    commodities: Source,
+    sizes: Source,
+    shared_capacity: bool = False,
+    note: str = "",
+) -> Prepositioning:
+    tables = nodes, links, commodities, sizes
+    return replace(
+        Prepositioning.from_tables(*tables, shared_capacity=shared_capacity), origin=note
+    )
+
+
+KIT = Kit(
+    summary="place relief supplies before a hurricane, and ship them after it",
+    read=_read,
+    worst_case=Failures,
+    default_hazard="scenarios",
+    engine=Relief,
+    draw_map=draw_map,
+    studies=Path(__file__).parent,
+)
+
+__all__: list[str] = []

@@ -1,0 +1,82 @@
+"""The map of a coast, with roads, a plan's depots, and its worst scenario."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...scenarios import Plan
+from ...scenarios.arrays import Floats
+from ...scenarios.prepositioning import Prepositioning
+from ...sim import Worst
+from ...sim.hurricane.land import on_land
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELS = 6
+
+
+def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) -> None:
+    """Depots by volume stocked, with the tracks, need and damage of the worst scenario."""
+    from matplotlib.collections import LineCollection
+
+    from ..charts import COLOURS, shorten
+
+    roads, storm = problem.roads, worst.scenarios
+    points = _lay_out(axes, roads.degrees)
+    arcs = np.stack([points[roads.tail], points[roads.head]], axis=1)
+    cut = storm.capacity[0] < roads.capacity
+    keys: dict[str, Any] = {
+        "Road": axes.add_collection(LineCollection(list(arcs), color="#9a9a9a", lw=0.9))
+    }
+    if cut.any():
+        keys["Damaged road"] = axes.add_collection(
+            LineCollection(list(arcs[cut]), color=COLOURS[1], lw=2.2)
+        )
+    for track in storm.tracks[0]:
+        lon = track[:, 0] + 360 * np.round((points[0, 0] - track[:, 0].mean()) / 360)
+        [keys["Storm track"]] = axes.plot(lon, track[:, 1], "--", color="black", lw=1.2)
+    axes.scatter(*points.T, 7, "#606060", zorder=2)
+
+    volume = problem.arrays(plan)[1] @ problem.commodities.volume
+    need = storm.demand[0] @ problem.commodities.volume
+    marks = {
+        "Need": (need, {"marker": "o", "color": "#E69F0066", "ec": "#9c6b00"}),
+        "Depot": (volume, {"marker": "s", "color": COLOURS[0], "ec": "white"}),
+    }
+    for label, (amount, style) in marks.items():
+        if (shown := amount > 0).any():
+            area = 14 + 420 * amount[shown] / max(volume.max(), need.max())
+            axes.scatter(
+                points[shown, 0], points[shown, 1], area, zorder=3, linewidths=0.6, **style
+            )  # type: ignore[arg-type]
+            keys[label] = axes.scatter([], [], 50, **style)  # type: ignore[arg-type]
+    if (lost := (volume > 0) & (storm.surviving[0] < 1)).any():
+        keys["Stock lost"] = axes.scatter(*points[lost].T, 110, COLOURS[1], marker="x", zorder=4)
+    for node in np.argsort(-volume)[: min(np.count_nonzero(volume), _MOST_LABELS)]:
+        place = points[node, 0], points[node, 1]
+        name = shorten(roads.labels[node], 14)
+        axes.annotate(
+            name, place, (0, 9), textcoords="offset points", ha="center", size=8.5, zorder=5
+        )
+    axes.set_xlabel(f"Areas show volume. Worst scenario: {shorten(worst.scenario['scenario'])}")
+    axes.figure.legend(list(keys.values()), list(keys), loc="outside upper center", ncols=3)
+
+
+def _lay_out(axes: "Axes", degrees: Floats) -> Floats:
+    """Draw the coast and return the nodes' places; without coordinates, put them on a circle."""
+    if np.isnan(degrees).any():
+        angle = np.linspace(0, 2 * np.pi, len(degrees), endpoint=False)
+        axes.set(xticks=[], yticks=[], aspect=1, xlim=(-1.4, 1.4), ylim=(-1.3, 1.3))
+        axes.set_ylabel("not a map: the nodes lack lon and lat")
+        return np.column_stack([np.cos(angle), np.sin(angle)])
+    points = np.column_stack([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])
+    middle, span = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
+    squeeze = np.cos(np.radians(middle[1]))
+    half = 0.6 * max(span[0] * squeeze, 1.25 * span[1], 1) * np.array([1 / squeeze, 0.8])
+    (west, south), (east, north) = middle - half, middle + half
+    land = on_land(*np.meshgrid(np.linspace(west, east, 700), np.linspace(south, north, 560)))
+    colours = np.array([[0.84, 0.91, 0.96], [0.98, 0.97, 0.94]])[land.astype(int)]
+    axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect=1 / squeeze)
+    axes.set(xlim=(west, east), ylim=(south, north))
+    return points
