@@ -1,4 +1,4 @@
-"""Generated hurricanes against the record: python benchmarks/hurricane_fit.py [landfalls] [winds]."""
+"""Hurricanes against the record: python benchmarks/hurricane_fit.py [landfalls] [winds]."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -92,7 +92,8 @@ def winds() -> None:
         for name, (storm, when) in STORMS.items():
             fixes = record()[record()["storm"] == storm].set_index("time", drop=False)
             fix, tracks = fixes.loc[when], Tracks.from_record(fixes.reset_index(drop=True))
-            around = np.mgrid[-0.75:0.75:91j, -0.75:0.75:91j].reshape(2, -1).T + [fix.lon, fix.lat]
+            around = np.mgrid[-0.75:0.75:91j, -0.75:0.75:91j].reshape(2, -1).T
+            around += fix.lon, fix.lat
             peak = peak_wind(tracks, around[on_land(*around.T)]).max()
             before = fixes[fixes["r64_nmi"].notna()].loc[:when].iloc[-1]
             yield [name, f"{peak:.0f} / {fix.wind_kt:.0f}", *_reaches(fixes, before)]

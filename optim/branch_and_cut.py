@@ -18,7 +18,7 @@ objective of the best plan so far, and whether it added cuts."""
 _Limits = dict[int, tuple[float, float]]
 _Branching = tuple[int, int, float]  # down or up, the variable, and how far it has to move
 _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound and a tie-breaker
-_WHOLE = 1e-9
+_WHOLE = 1e-6
 _NODES_PER_SEPARATION = 4
 
 
@@ -96,7 +96,7 @@ class Tree:
             bound = max(bound, proven)
             if solution is None:
                 break
-            values = solution[self.integers]
+            values = solution[self.integers].clip(low, high)
             whole = bool((abs(values - values.round()) <= _WHOLE).all())
             # A node that will be split anyway is only worth cuts that move its bound a lot.
             enough = 0.2 * gap * bound

@@ -106,5 +106,5 @@ def _refuse_strays(table: Table, degrees: Floats) -> None:
             row,
             "lon",
             f"lon {degrees[row, 0]:g}, lat {degrees[row, 1]:g} lies {miles[row]:,.0f} miles from "
-            f"the others, and the limit is {_FARTHEST_MI}. Check for a lost sign or a failed geocode.",
+            f"the others, and the limit is {_FARTHEST_MI}. Look for a lost sign or a bad geocode.",
         )

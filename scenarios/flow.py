@@ -81,7 +81,7 @@ def unit_values(
 ) -> None:
     """Write the duals of a routed flow to `value`: what one more unit at each node would save.
 
-    Of all optimal duals these are the least, which gives the strongest cuts where there is no stock.
+    Of all optimal duals these are the least, which gives the strongest cuts at empty nodes.
     """
     per_length, penalty, holding = rates
     for node in range(len(value)):

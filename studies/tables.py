@@ -144,8 +144,9 @@ def refutations(results: Results) -> list[str]:
 def _with_error(row: Any) -> str:
     if pd.isna(row["high"]):
         return figure(row["mean"])
-    error = row["high"] - row["mean"]
-    if error <= 1e-9 * abs(row["mean"]):
+    scale, suffix = (1e6, "M") if abs(row["mean"]) >= 1e7 else (1, "")
+    mean, error = row["mean"] / scale, (row["high"] - row["mean"]) / scale
+    if error <= 1e-9 * abs(mean):
         return figure(row["mean"])
-    decimals = max(0, -math.floor(math.log10(error)) + (abs(row["mean"]) < 1000))
-    return f"{row['mean']:,.{decimals}f} ± {error:,.{decimals}f}"
+    decimals = max(0, -math.floor(math.log10(error)) + (abs(mean) < 1000 and error > 0.01))
+    return f"{mean:,.{decimals}f}{suffix} ± {error:,.{decimals}f}{suffix}"

@@ -137,7 +137,7 @@ def _show_table(text: TextTable) -> None:
             table.add_column(heading, overflow="fold")
         else:  # a heading may wrap, but a number never does
             width = max(*(len(row[at]) for row in text.rows), *map(len, heading.split()))
-            table.add_column(heading, justify="right", min_width=width, max_width=max(width, 13))
+            table.add_column(heading, justify="right", min_width=width, max_width=max(width, 12))
     for row in text.rows:
         table.add_row(*row)
     say(text.caption)

@@ -4,8 +4,6 @@ The master chooses facilities and stock, and knows the cost of shipping through 
 flows' duals. Its money is scaled, and so is stock: by what a unit can save at most.
 """
 
-import time
-
 import numpy as np
 
 from ...scenarios.arrays import Floats, Ints
@@ -72,13 +70,13 @@ class Master:
         order = np.lexsort((sizes.fixed_cost, -sizes.capacity))
         cheapest = np.minimum.accumulate(np.append(np.inf, sizes.fixed_cost[order]))[:-1]
         self._sizes = order[sizes.fixed_cost[order] < cheapest][::-1]  # each larger and dearer
-        cost, room = (
-            np.diff(each[self._sizes], prepend=0) for each in (sizes.fixed_cost, sizes.capacity)
-        )
+        cost = np.diff(sizes.fixed_cost[self._sizes], prepend=0)
+        room = np.minimum(sizes.capacity[self._sizes], self._useful_volume()[:, None])
+        room = np.diff(room, prepend=0)
         self._steps = steps = self.lp.add_variables(np.tile(cost / self.money, (nodes, 1)), high=1)
         volume = self.problem.commodities.volume * self.units
         for node in range(nodes):
-            row = np.append(volume, -room) / volume.max()
+            row = np.append(volume, -room[node]) / volume.max()
             self.lp.add_row(np.append(self._stock[node], steps[node]), row, high=0)
             for step in range(len(cost) - 1):
                 self.lp.add_row(steps[node, step : step + 2], np.array([1.0, -1.0]), low=0)
@@ -89,6 +87,12 @@ class Master:
         # Until the large facilities have a place, the relaxation spreads them over all nodes.
         priority = 2 * np.tile(np.arange(len(cost)), nodes + 1) + is_total
         self._integers = np.append(steps, totals), np.where(is_total, nodes, 1.0), priority
+
+    def _useful_volume(self) -> Floats:
+        """By node, the volume beyond which what survives would exceed any scenario's demand."""
+        surviving = np.where(self.impacts.surviving > 0, self.impacts.surviving, np.inf)
+        most = (self.impacts.demand.sum(axis=1)[:, None] / surviving[:, :, None]).max(axis=0)
+        return np.asarray(most @ self.problem.commodities.volume)
 
     def _solve_relaxation(self, gap: float, deadline: float) -> float:
         """Cut between the master's solution and the best point so far, which damps its zigzag."""

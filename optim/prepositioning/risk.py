@@ -11,7 +11,7 @@ from ..protocol import Criterion
 
 @dataclass(frozen=True)
 class Risk:
-    """(1 - weight) times the mean, plus weight times the CVaR at `level`. Level 1 is the largest."""
+    """(1 - weight) times the mean, plus weight times the CVaR at `level`. Level 1 is the worst."""
 
     weight: float = 0.0
     level: float = 0.95

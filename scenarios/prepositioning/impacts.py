@@ -46,7 +46,7 @@ class Impacts(Scenarios):
         return cls(
             demand=np.zeros((count, nodes, len(commodities))),
             surviving=np.ones((count, nodes)),
-            capacity=np.tile(roads.capacity, (count, 1)),
+            capacity=np.repeat(roads.capacity[None], count, axis=0),
             name=np.array(names, dtype=object),
             tracks=np.fromiter(([] for _ in names), dtype=object, count=count),
             roads=roads,

@@ -65,7 +65,7 @@ class Prepositioning:
         return (
             f"{self.origin} The network has {len(self.roads.nodes):,} nodes and "
             f"{len(self.roads.links):,} links, with capacity {capacity}. The loss is the cost of "
-            "facilities and purchases, plus transport, shortage and holding with the best shipments."
+            "facilities and purchases, plus transport, shortage and holding when shipped best."
         ).strip()
 
     def plan(self, facilities: ArrayLike, stock: ArrayLike) -> Plan:
@@ -154,9 +154,9 @@ class Prepositioning:
             return Violation("no-facility", message)
         return Violation(
             "capacity",
-            f"The {self.sizes.names[size]} facility at {name!r} is overfull: its stock has a volume "
-            f"of {volume:,.12g}, which is {volume - room:,.6g} over its capacity of {room:,.12g}. "
-            "Stock less, or open a larger one.",
+            f"The {self.sizes.names[size]} facility at {name!r} is overfull: its stock has a "
+            f"volume of {volume:,.12g}, which is {volume - room:,.6g} over its capacity of "
+            f"{room:,.12g}. Stock less, or open a larger one.",
         )
 
 

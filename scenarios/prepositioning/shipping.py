@@ -101,8 +101,11 @@ def _ship_together(
     each = np.eye(nodes)
     inflow = np.hstack([each[:, roads.head] - each[:, roads.tail], each, -each])
     limited = np.isfinite(capacity)
+    most = np.full(cost.shape, np.inf)
+    most[:, arcs : arcs + nodes] = impacts.demand[row].T  # or a shortage could be shipped for free
     solved = linprog(
         cost.ravel(),
+        bounds=np.column_stack([np.zeros(cost.size), most.ravel()]),
         A_ub=sparse.kron(goods.load[None], np.eye(arcs, cost.shape[1])[limited], format="csr"),
         b_ub=capacity[limited],
         A_eq=sparse.kron(np.eye(count), inflow, format="csr"),

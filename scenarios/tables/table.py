@@ -61,7 +61,7 @@ class Table:
             names = [name or default for name, default in zip(names, defaults, strict=True)]
         first: dict[str, int] = {}
         for row, name in enumerate(names):
-            if not name:
+            if not name and defaults is None:
                 raise self.error(row, column, "the cell is empty. Give a name, or delete the row.")
             if unique and first.setdefault(name, row) != row:
                 earlier = self.row_number(first[name])
@@ -91,6 +91,7 @@ class Table:
             return np.full(len(self), float(default))
         cells = self._cells(column)
         marks = decimal_marks(cells)
+        # Tabs tell nothing of the locale, and 60.000 beside 45.000 may well be thousands.
         may_group = self._delimiter == "\t" and all(_is_round(cell) for cell in cells)
         parsed: dict[Any, float] = {}
         values = np.empty(len(cells))
@@ -157,11 +158,10 @@ class Table:
         marks = column_marks or self._marks
         if len(marks) == 1:
             return found[next(iter(marks))]
-        if not marks and self._delimiter != ";" and "€" not in cell:
-            # Nothing speaks of decimal commas, so these are written the American way, unless they
-            # end in zeros that only thousands would keep.
-            if ("," in cell and "$" in cell) or ("." in cell and not may_group):
-                return found["."]
+        # Where nothing speaks of decimal commas, a dollar amount or a point is read as in the US.
+        looks_american = "$" in cell if "," in cell else not may_group
+        if looks_american and not marks and self._delimiter != ";" and "€" not in cell:
+            return found["."]
         small, large = sorted(found.values())
         raise InputError(
             f"{cell!r} could be {small:g} or {large:g}. Write it without a thousands separator, "

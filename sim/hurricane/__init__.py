@@ -1,4 +1,4 @@
-"""Hurricanes: a track generator fitted to the record, replay of recorded storms, and their winds."""
+"""Hurricanes: a fitted track generator, replay of recorded storms, and their winds."""
 
 from .climatology import Climatology
 from .fit import fit_climatology

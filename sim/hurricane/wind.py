@@ -18,8 +18,8 @@ _AIR_DENSITY, _METRES_PER_SECOND = 1.15, 0.51444
 def peak_wind(tracks: Tracks, points: ArrayLike, least_kt: float = 0.0) -> Floats:
     """The highest one-minute wind in knots, by storm (row), at each of the points (lon, lat).
 
-    It is the wind over open water: terrain is not modelled. Parts of a track that are weaker than
-    `least_kt`, or more than 400 miles away, are skipped.
+    It is the wind over open water: terrain is not modelled. Winds below `least_kt`, or more than
+    400 miles from the centre, may come back as 0.
     """
     typical = Climatology.atlantic().typical_rmax
     rmax, unknown = tracks.rmax_mi.copy(), np.isnan(tracks.rmax_mi)
@@ -37,7 +37,7 @@ def holland_b(wind_kt: float) -> float:
 
 @kernel
 def holland(miles: float, rmax_mi: float, peak_kt: float, b: float, coriolis: float) -> float:
-    """The wind in knots at a distance. `coriolis` is per hour, and the wind at `rmax_mi` is the peak."""
+    """Knots at a distance, with `peak_kt` at `rmax_mi`. `coriolis` is per hour."""
     x = (rmax_mi / max(miles, 1e-6)) ** b
     spin, spin_at_peak = (
         (0.5 * coriolis / MILES_PER_NMI) * miles,
@@ -65,16 +65,22 @@ def _peaks(
             moved = math.hypot(move_x, move_y)
             forward = _FORWARD_SHARE * moved / STEP_HOURS / MILES_PER_NMI
             coriolis = 2 * _EARTH_RADIANS_PER_HOUR * abs(math.sin(math.radians(lat[now])))
-            b = 0.0
+            strongest, reach = max(wind[now], wind[then]), rmax[now]
+            b = holland_b(strongest)
+            while (
+                reach < REACH_MI
+                and holland(reach, rmax[now], strongest, b, coriolis) > 0.95 * least
+            ):
+                reach *= 1.2
+            reach = min(reach, REACH_MI) + moved
             for place in range(len(places)):
                 y = (places[place, 1] - lat[now]) * MILES_PER_DEGREE
-                if abs(y) > REACH_MI:
+                if abs(y) > reach:
                     continue
                 x = places[place, 0] - lon[now]
                 x = (x - 360 * math.floor(x / 360 + 0.5)) * miles_east
-                if x * x + y * y > REACH_MI**2:
+                if x * x + y * y > reach**2:
                     continue
-                b = b or holland_b(max(wind[now], wind[then]))
                 # The nearer the eye passes, the finer the steps that it takes to catch the peak.
                 parts = 1 + int(moved / (0.15 * max(math.hypot(x, y) - moved, rmax[now])))
                 for part in range(parts if then > now or now == first[storm] else 0):

@@ -46,7 +46,7 @@ class Relief:
     """
 
     measures: ClassVar[dict[str, str]] = {
-        **{f"met_{hours}h": f"Share met in {hours} h" for hours in DEADLINES_HOURS},
+        **{f"met_{hours}h": f"Share met in {hours}h" for hours in DEADLINES_HOURS},
         "loss": "Cost as played",
     }
 
@@ -165,7 +165,8 @@ class Season:
         storm.carried += goods.load[:, None] * flows
         trips = []
         for good, flow in enumerate(flows):
-            for origin, destination, miles, units in deliveries(roads, flow):
+            for origin, destination, miles, routed in deliveries(roads, flow):
+                units = min(routed, storm.unclaimed[destination, good])  # free moves may be idle
                 self.stock[origin, good] = max(self.stock[origin, good] - units, 0)
                 storm.unclaimed[destination, good] -= units
                 self.spent += units * miles * goods.transport_cost[good]

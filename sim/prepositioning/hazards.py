@@ -17,7 +17,7 @@ from ..hurricane import Generated, Replayed, fit_climatology
 from ..hurricane.seasons import Seasons, SeasonSource
 from .impact import ImpactModel, by_commodity
 
-_CALIBRATION_SEASONS = 8192
+_CALIBRATION_SEASONS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +135,8 @@ def _seasons(
     if ("per_person" in impact) == (mean_demand is not None):
         example = f'{{ "{problem.commodities.names[0]}" = 0.5 }}'
         raise InputError(
-            f"give the hazard exactly one of impact.per_person = {example}, in units for each person "
-            "in need, and mean_demand, in units per season."
+            f"give the hazard exactly one of impact.per_person = {example}, in units for each "
+            "person in need, and mean_demand, in units per season."
         )
     hazard = StormSeasons(source, model)
     recorded = source.recorded if isinstance(source, Replayed) and not source.perturbed else None

@@ -38,5 +38,10 @@ def test_a_third_party_registers_in_the_same_way(tmp_path, study_file):
 def test_optimal_needs_a_bound():
     with pytest.raises(ValueError, match="bound"):
         Solution({}, objective=1, status="optimal")
+    with pytest.raises(ValueError, match="needs a bound within"):
+        Solution({}, objective=480, bound=0, status="optimal")
+    with pytest.raises(ValueError, match="above the objective"):
+        Solution.bounded({}, 100, 500, 0.01, "worst")
+    assert Solution({}, objective=5, bound=float("-inf")).gap is None
     assert Solution.bounded({}, 100, 99, 0.005, "mean").status == "feasible"
     assert Solution.bounded({}, 100, 99, 0.01, "mean").status == "optimal"

@@ -90,6 +90,19 @@ def test_bad_tables_name_the_place_and_the_cause(tmp_path, content, message):
         read(save(tmp_path, content))
 
 
+@pytest.mark.parametrize(
+    "content",
+    ['name,cost,wards\na,"60,000","1,2"', "name,cost\na,60.000 €", "name\tcost\na\t60.000"],
+)
+def test_thousands_are_never_taken_for_decimals_in_silence(tmp_path, content):
+    with pytest.raises(InputError, match="could be 60 or 60000"):
+        read(save(tmp_path, content))
+
+
+def test_dollars_are_written_the_american_way(tmp_path):
+    assert read(save(tmp_path, 'name,cost,wards\na,"$60,000","1,2"'))[1] == [60_000]
+
+
 def test_another_cell_settles_an_ambiguous_number(tmp_path):
     assert read(save(tmp_path, 'name,cost\na,"1,500"\nb,"2,000,000"'))[1] == [1500, 2e6]
     assert read(save(tmp_path, "name;cost\na;1,500\nb;0,25"))[1] == [1.5, 0.25]

@@ -78,6 +78,7 @@ def test_list():
         (["run", "--set", "policies.p.plan=gone.json"], "gone.json: cannot be read"),
         (["solve", "--policy", "robus"], "Did you mean 'robust'"),
         (["solve", "--policy", "nothing", "--out", "village"], "cannot be written"),
+        (["solve", "--policy", "nothing", "--out", "."], "cannot be written"),
         (["check", "village/options.csv"], "not JSON"),
         (["sample", "--out", "d.txt"], ".geojson"),
     ],

@@ -19,6 +19,17 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
+@pytest.mark.parametrize("study", ["gulf", "gulf-seasons"])
+def test_the_maps_of_the_coast_load(browser, tmp_path, study):
+    policies = {"it": {"optimizer": "stochastic", "gap": 0.02}}
+    overrides = {"policies": policies, "engine.replications": 5, "worst_case.draws": 50}
+    run(load_study(study, overrides), draws=200, out=tmp_path)
+    page = browser.new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.evaluate("document.querySelector('#maps img').naturalWidth") > 300
+    assert "36 are reconstructed" in page.inner_text("body")
+
+
 @pytest.mark.parametrize("width", [1200, 360])
 def test_the_report_in_a_browser(browser, study_file, tmp_path, width):
     overrides = {"title": "<b>A & B</b>", f'policies."{ODD_NAME}".optimizer': "random"}

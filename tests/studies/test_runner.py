@@ -9,6 +9,7 @@ from hazardbench.optim import Solution
 from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.tornado import Paths
 from hazardbench.studies import load_results, load_study, run, sample
+from hazardbench.studies.tables import refutations
 
 
 def test_a_result_folder_loads_back_whole(study_file, tmp_path):
@@ -69,9 +70,10 @@ def test_optimizers_train_on_other_draws_and_their_claims_do_not_score(study_fil
 
     def boaster(problem, context):
         seen.extend(context.draws(2000).ends[:, 0])
-        return Solution({"retrofit": {}}, objective=0, bound=0, status="optimal")
+        return Solution({"retrofit": {}}, objective=0, bound=0, status="optimal", criterion="worst")
 
     results = run(load_study(study_file, {"policies.boaster.optimizer": boaster}))
+    assert "claims a worst case of 0" in refutations(results)[0]
     assert len(seen) == 2000
     assert not set(seen) & set(results.draws["x0_mi"])
     assert results.losses["boaster"].equals(results.losses["nothing"])

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -95,6 +96,19 @@ def test_without_time_there_is_a_plan_but_no_claim_of_optimality(name):
     assert solution.status == "feasible"
     assert solution.gap > 0
     assert not problem.violations(solution.plan)
+
+
+@given(towns(most=5), st.sampled_from(["robust", "stochastic"]))
+def test_the_unit_of_loss_does_not_matter(town, name):
+    problem = town.problem()
+    tiny = replace(
+        problem,
+        dislocated=problem.dislocated * 1e-7,
+        retrofit_dislocated=problem.retrofit_dislocated * 1e-7,
+    )
+    options = {"draws": 20} if name == "stochastic" else {}
+    usual, small = (optimize(name, each, **options).objective for each in (problem, tiny))
+    assert small * 1e7 == pytest.approx(usual, rel=1e-5, abs=1e-6)
 
 
 @given(towns(), st.sampled_from(["greedy", "random"]), st.sampled_from([0, 0.6, 1]))

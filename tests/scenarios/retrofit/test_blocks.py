@@ -29,6 +29,11 @@ def test_half_of_destroyed_homes_are_repaired_by_their_median_day():
     assert block_tables(BLOCKS, recovery_days=179.5)[1]["dislocated"][1] == 500
 
 
+def test_other_columns_and_punctuation_do_not_matter():
+    untidy = BLOCKS.rename(columns={"ProbR0": "Prob (R0)"}).assign(Problems="none seen")
+    assert block_tables(untidy)[1].equals(block_tables(BLOCKS)[1])
+
+
 def test_k_means_joins_the_neighbours():
     locations, options = block_tables(BLOCKS, clusters=2)
     assert sorted(locations["population"]) == [1000, 2000]
@@ -42,6 +47,7 @@ def test_k_means_joins_the_neighbours():
         (BLOCKS.assign(ProbR0="(0.5, 0.5, 0.1, 0, 0)"), {}, "sums to 1.1"),
         (BLOCKS.drop(columns="Cost clips"), {}, "missing column 'Cost Clips'"),
         (BLOCKS.drop(columns="ProbR0"), {}, "missing column 'ProbR0'"),
+        (BLOCKS.rename(columns={"ProbClips": "P Clips"}), {}, "missing column 'Probclips'"),
         (BLOCKS, {"clusters": 4}, "3 places"),
         (BLOCKS, {"clusters": "Ward"}, "missing column 'Ward'"),
     ],
