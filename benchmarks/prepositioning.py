@@ -1,7 +1,11 @@
 """Speed and memory: python benchmarks/prepositioning.py [scoring] [gulf] [thousand] [challenge]."""
 
+import json
+import os
+import subprocess
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +17,8 @@ from scipy.spatial import Delaunay
 from hazardbench.scenarios.prepositioning import Impacts, Prepositioning
 from hazardbench.studies import Study, load_study, solve
 
-BASELINE_SECONDS = 90
+BASELINE_SECONDS = 50
+MPI_SPPY = os.environ.get("MPI_SPPY_PYTHON")  # its HiGHS clashes with OR-Tools, so it runs apart
 
 
 def _solve(study: object, **policy: object) -> dict:
@@ -31,7 +36,7 @@ def gulf() -> None:
                 theirs = [plain(solver=solver) for solver in ("highs", "scip")]
                 ratio = min(each["seconds"] for each in theirs) / ours["seconds"]
                 over = "" if any(each["status"] == "optimal" for each in theirs) else "over "
-                times = map(_seconds, (ours, *theirs))
+                times = map(_seconds, (ours, *theirs, *_mpi_sppy(case, gap)))
                 yield [
                     case,
                     f"{gap:.2%}",
@@ -40,7 +45,8 @@ def gulf() -> None:
                     f"{over}{ratio:.0f}",
                 ]
 
-    headings = ["Case", "Gap", "Objective", "stochastic", "HiGHS", "SCIP", "Times faster"]
+    headings = ["Case", "Gap", "Objective", "stochastic", "HiGHS", "SCIP"]
+    headings += ["mpi-sppy"] * bool(MPI_SPPY) + ["Times faster than HiGHS and SCIP"]
     table("Seconds to a proven gap", headings, rows())
 
 
@@ -77,6 +83,19 @@ def scoring(seasons: int = 8000, solver_draws: int = 300) -> None:
         "Times faster",
     ]
     table(f"Seconds for {seasons:,} seasons", headings, [row])
+
+
+def _mpi_sppy(case: str, gap: float) -> list[dict]:
+    if not MPI_SPPY:
+        return []
+    arguments = (
+        Path(__file__).with_name("mpi_sppy.py"),
+        shared() / "cases" / case,
+        gap,
+        BASELINE_SECONDS,
+    )
+    output = subprocess.check_output([MPI_SPPY, *map(str, arguments)], text=True)
+    return [json.loads(output.splitlines()[-1])]
 
 
 def _seconds(plan: dict) -> str:

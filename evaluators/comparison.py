@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -58,7 +59,8 @@ class Comparison:
             rows[name] = summarise(losses, self.probabilities)
             if worst := self.worst.get(str(name)):
                 above = estimate(
-                    1.0 * (losses > worst.bound + 1e-9 * abs(worst.bound)), self.probabilities
+                    (losses > worst.bound + 1e-9 * abs(worst.bound)).astype(np.float64),
+                    self.probabilities,
                 ).mean
                 rows[name] |= {
                     "worst": worst.loss,

@@ -13,8 +13,9 @@ from scipy.sparse import csr_array
 
 from ..scenarios.arrays import Floats, Ints, kernel
 
-_OPTIMAL, _CUT_OFF, _PAUSED, _INFEASIBLE = range(4)
+_OPTIMAL, _CUT_OFF, _PAUSED, _INFEASIBLE, _UNSOUND = range(5)
 _PIVOTS_PER_CALL, _PIVOTS_PER_INVERSION = 500, 5000
+_MOST_RESTARTS = 30
 _FEASIBLE, _PIVOT, _DRIFT = 1e-8, 1e-7, 1e-5
 
 
@@ -49,7 +50,7 @@ class Simplex:
         numbers, floors = np.arange(cost.size) + len(self._cost), []
         for number in numbers:
             floors.append(self.row_count)
-            self.add_row(number[None], np.ones(1), 0, high)
+            self.add_row(np.array([number]), np.ones(1), 0, high)
         self._cost, self._shifted = np.append(self._cost, cost), np.append(self._shifted, cost)
         self._floor_row = np.append(self._floor_row, floors)
         self._active = np.append(self._active, floors)
@@ -86,17 +87,20 @@ class Simplex:
         self._solves += 1
         x, bound, restarts = np.empty(len(self._cost)), 0.0, 0
         weights = np.ones(self.row_count)
-        while time.monotonic() < deadline and restarts < 4:
+        while time.monotonic() < deadline and restarts < _MOST_RESTARTS:
             basis = self._active, self._inverse, x
             outcome, pivots = _pivot(self._rows, self._shifted, *basis, weights, cutoff)
             self._pivots += pivots
             # Trust the basis only as far as it still solves its own equations.
             proven, error = _certify(self._rows, self._cost, self._shifted, *basis)
-            if not error <= _DRIFT:
+            if outcome == _UNSOUND or not error <= _DRIFT or math.isnan(proven):
                 restarts += 1
-                self._invert(afresh=restarts > 1)
+                # If a fresh inverse was wrong at once, the basis itself is unsound.
+                self._invert(afresh=self._pivots < 5 or restarts % 5 == 0)
             elif outcome == _PAUSED:
-                bound = proven
+                bound = max(bound, proven)
+            elif outcome == _CUT_OFF and proven < cutoff:  # the running objective ran ahead
+                bound, cutoff = max(bound, proven), math.inf
             else:
                 self._last_needed[self._active] = self._last_needed[self._active].clip(self._solves)
                 proven = math.inf if outcome == _INFEASIBLE else proven
@@ -124,9 +128,11 @@ class Simplex:
             return
         variables, values, low, needed = zip(*self._new, strict=True)
         ends = self._rows.first[-1] + np.cumsum([len(each) for each in values])
-        added = [ends], variables, values, [low]
         self._rows = _Rows(
-            *(np.concatenate([old, *new]) for old, new in zip(self._rows, added, strict=True))
+            np.append(self._rows.first, ends),
+            np.concatenate([self._rows.variables, *variables]),
+            np.concatenate([self._rows.values, *values]),
+            np.append(self._rows.low, low),
         )
         self._last_needed, self._new = np.append(self._last_needed, needed), []
         if (known := len(self._inverse)) < len(self._cost):
@@ -202,7 +208,8 @@ def _pivot(
                 leaving, rate = at, rates[at]
         if leaving < 0:
             if slack[entering] < -_DRIFT:
-                return _INFEASIBLE, pivots
+                sound = _proves_infeasible(rows, active, entering, rates)
+                return _INFEASIBLE if sound else _UNSOUND, pivots
             slack[entering] = 0.0  # violated by rounding alone
             continue
 
@@ -245,8 +252,20 @@ def _certify(
         error += abs(slack) / (1 + abs(rows.low[row])) / len(active)
     for variable in range(len(cost)):
         error = max(error, abs(unpaid[variable]) / (1 + cost[variable]))
-        bound += min(unpaid[variable], 0.0) * x[variable]
+        bound += min(unpaid[variable], 0.0) * abs(x[variable])
     return bound, error
+
+
+@kernel
+def _proves_infeasible(rows: _Rows, active: Ints, entering: int, rates: Floats) -> bool:
+    """Farkas's test on the original rows: some of them add up to "0 is at least 1"."""
+    left, right = np.zeros(len(active)), 0.0
+    for at in range(len(active) + 1):
+        row, weight = (active[at], max(-rates[at], 0.0)) if at < len(active) else (entering, 1.0)
+        right += weight * rows.low[row]
+        for entry in range(rows.first[row], rows.first[row + 1]):
+            left[rows.variables[entry]] += weight * rows.values[entry]
+    return bool(right > 0 and left.max() <= 1e-8 * right)
 
 
 @kernel

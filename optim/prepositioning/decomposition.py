@@ -14,6 +14,7 @@ from ..simplex import Simplex
 from .risk import Risk
 
 _MOST_ESTIMATES = 100
+_TAIL_CUTS_PER_ROUND = 30
 _IDLE_SOLVES = 30
 
 
@@ -39,12 +40,15 @@ class Master:
         if problem.shared_capacity:
             self._blocks = np.ones((1, len(goods.names)))
         self._groups = _group(impacts, max(_MOST_ESTIMATES // len(self._blocks), 1))
-        self._groups *= (1 - risk.weight) * impacts.probabilities
-        self._mean = self.lp.add_variables(np.ones((len(self._groups), len(self._blocks))))
+        self._groups *= impacts.probabilities
+        mass = self._groups.sum(axis=1, keepdims=True)
+        self._groups /= np.maximum(mass, 1e-300)  # cuts of like size keep the simplex stable
+        self._mass = (1 - risk.weight) * mass
+        self._mean = self.lp.add_variables(self._mass.repeat(len(self._blocks), axis=1))
         # A scenario gets estimates of its own only once it shows up in the tail.
         self._threshold = self.lp.add_variables(np.array([risk.weight]))
         self._tail: dict[int, Ints] = {}
-        self._purge_at = 0
+        self._purge_at, self._last_cut = 0, np.empty(0)
 
     def solve(self, gap: float, deadline: float) -> float:
         """Improve the plan until it is within `gap` or `deadline` comes. Returns the bound."""
@@ -54,7 +58,12 @@ class Master:
 
     def separate(self, values: Floats, enough: float) -> tuple[float, bool]:
         """Try the stock of a solution, and cut the solution off if it falls short by `enough`."""
-        added, _ = self._cut(values, values[self._stock], enough)
+        point, steps = values[self._stock], values[self._steps]
+        if np.allclose(steps, steps.round(), rtol=0, atol=1e-5):
+            # A hair too much stock must not call for the next larger facility.
+            facilities = np.append(CLOSED, self._sizes)[steps.round().sum(axis=1).astype(int)]
+            point = self.problem.fit(facilities, point * self.units) / self.units
+        added, _ = self._cut(values, point, enough)
         return self.objective / self.money, added
 
     def _round_off(self, integers: Floats) -> Floats:
@@ -126,7 +135,7 @@ class Master:
         constant = shipping.cost / self.money - np.einsum("skn,nk->sk", slope, stock / self.units)
         level = (constant + np.einsum("skn,nk->sk", slope, values[self._stock])) @ self._blocks.T
 
-        short = self._groups @ level - values[self._mean]
+        short = self._mass * (self._groups @ level - values[self._mean])
         tail_short = np.zeros(len(level))
         if self.risk.weight:
             known = np.full(len(level), values[self._threshold[0]])
@@ -136,9 +145,14 @@ class Master:
                 self.impacts.probabilities
             )
         missing = np.maximum(short, 0).sum() + np.maximum(tail_short, 0).sum()
-        if missing <= max(enough, 1e-7):
+        # A solution that survived its own cuts differs from the truth by rounding alone.
+        stalled = values.shape == self._last_cut.shape and np.allclose(
+            values, self._last_cut, 1e-12, 1e-12
+        )
+        if missing <= max(enough, 1e-7) or stalled:
             return False, recourse / self.money
 
+        self._last_cut = values
         self._purge()
         least = 0.3 * missing / (short.size + np.count_nonzero(tail_short > 0))
         for group, block in np.argwhere(short > least):
@@ -146,7 +160,7 @@ class Master:
             share = self._groups[group, members]
             cut = share @ constant[members], np.tensordot(share, slope[members], 1)
             self._add_cut(self._mean[group, block], block, *cut)
-        for scenario in np.argsort(-tail_short)[: _MOST_ESTIMATES // 3].tolist():
+        for scenario in np.argsort(-tail_short)[:_TAIL_CUTS_PER_ROUND].tolist():
             if tail_short[scenario] > least:
                 for block, estimate in enumerate(self._tail_estimates(scenario)):
                     self._add_cut(estimate, block, constant[scenario], slope[scenario])

@@ -34,7 +34,7 @@ def solve_extensive(
     flow = model.add_variables(share * transport, high=impacts.capacity[:, :, None] / goods.load)
     short = model.add_variables(np.broadcast_to(share * goods.penalty, impacts.demand.shape))
     left = model.add_variables(np.broadcast_to(share * goods.holding, impacts.demand.shape))
-    row = np.arange(impacts.demand.size).reshape(impacts.demand.shape)
+    row: Ints = np.arange(impacts.demand.size).reshape(impacts.demand.shape)
     model.add_rows(
         row.size,
         (row, stock, impacts.surviving[:, :, None]),

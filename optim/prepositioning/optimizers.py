@@ -123,9 +123,7 @@ def _solution(
     bound: float,
 ) -> Solution:
     """Clear a solver's rounding from the stock, and work out its objective afresh."""
-    stock = np.where(stock > 1e-11 * stock.max(axis=0), stock, 0)
-    volume, room = stock @ problem.commodities.volume, problem.room(facilities)
-    stock *= np.divide(room, volume, out=np.ones(len(room)), where=volume > room)[:, None]
+    stock = problem.fit(facilities, np.where(stock > 1e-11 * stock.max(axis=0), stock, 0))
     plan = problem.plan(facilities, np.vectorize(lambda units: float(f"{units:.11g}"))(stock))
     objective = risk.of(problem.loss(plan, impacts), impacts.probabilities)
     return Solution.bounded(plan, objective, bound, gap, risk.criterion)

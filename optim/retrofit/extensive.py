@@ -66,7 +66,7 @@ class ExtensiveForm:
                 (hit_draw, self._retrofit[bought], extra_loss[place, slot][bought]),
                 (draw, self._recovery, -saved[at, under, way]),
                 (np.arange(count), self._largest, -1),
-                high=-(hits @ unaided[:, 0]),
+                high=-(unaided[:, 0] @ hits.T),
             )
 
     def solve(

@@ -101,6 +101,12 @@ class Prepositioning:
         """The volume that each node can hold."""
         return np.where(facilities == CLOSED, 0.0, self.sizes.capacity[facilities])
 
+    def fit(self, facilities: Ints, stock: Floats) -> Floats:
+        """`stock`, scaled down at each node where it overflows."""
+        volume, room = stock.clip(0) @ self.commodities.volume, self.room(facilities)
+        share: Floats = np.divide(room, volume, out=np.ones(len(room)), where=volume > room)
+        return stock.clip(0) * share[:, None]
+
     def ship(self, stock: Floats, scenarios: Impacts, detail: bool = True) -> Shipping:
         """The best shipments in each scenario. Without `detail`, only their cost is meaningful."""
         return ship(self.commodities, stock, scenarios, self.shared_capacity, detail)

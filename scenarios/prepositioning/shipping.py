@@ -103,7 +103,7 @@ def _ship_together(
     limited = np.isfinite(capacity)
     most = np.full(cost.shape, np.inf)
     most[:, arcs : arcs + nodes] = impacts.demand[row].T  # or a shortage could be shipped for free
-    solved = linprog(
+    solved = linprog(  # type: ignore[call-overload]  # the stubs lack sparse matrices
         cost.ravel(),
         bounds=np.column_stack([np.zeros(cost.size), most.ravel()]),
         A_ub=sparse.kron(goods.load[None], np.eye(arcs, cost.shape[1])[limited], format="csr"),

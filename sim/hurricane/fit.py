@@ -97,7 +97,8 @@ def _steps(record: pd.DataFrame) -> pd.DataFrame:
     fixes["ends"] = 1.0 * by_storm["time"].shift(-1).isna()
     lon, lat, east, north = fixes[["lon", "lat", "east", "north"]].fillna(0).to_numpy().T
     parts = np.array([[1 / 3], [2 / 3], [1]])
-    return fixes.assign(land_hours=2 * on_land(lon + parts * east, lat + parts * north).sum(axis=0))
+    fixes["land_hours"] = 2 * on_land(lon + parts * east, lat + parts * north).sum(axis=0)
+    return pd.DataFrame(fixes)
 
 
 def _by_strength(steps: pd.DataFrame) -> list[pd.DataFrame]:

@@ -11,7 +11,9 @@ from ...scenarios.prepositioning.roads import Roads
 def deliveries(roads: Roads, flow: Floats) -> Iterator[tuple[int, int, float, float]]:
     """Origin, destination, miles and units of each path of one commodity's `flow` by arc."""
     nodes, flow = len(roads.nodes), flow.copy()
-    surplus = np.bincount(roads.tail, flow, nodes) - np.bincount(roads.head, flow, nodes)
+    surplus = np.zeros(nodes)
+    np.add.at(surplus, roads.tail, flow)
+    np.subtract.at(surplus, roads.head, flow)
     dust = 1e-11 * flow.max(initial=0)
     for origin in np.flatnonzero(surplus > dust).tolist():
         while surplus[origin] > dust:

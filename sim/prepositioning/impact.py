@@ -97,7 +97,7 @@ class ImpactModel:
             surviving=self._left(at_nodes, self.stock),
             capacity=np.where(left > 0, roads.capacity, 0) * left,
         )
-        for row, storm in enumerate(harmful):
+        for row, storm in enumerate(harmful.tolist()):
             impacts.tracks[row].append(tracks.line(storm).astype(np.float32))
         return harmful, impacts
 

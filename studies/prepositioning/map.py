@@ -36,11 +36,11 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
     for track in storm.tracks[0]:
         lon = track[:, 0] + 360 * np.round((points[0, 0] - track[:, 0].mean()) / 360)
         [keys["Storm track"]] = axes.plot(lon, track[:, 1], "--", color="black", lw=1.2)
-    axes.scatter(*points.T, 7, "#606060", zorder=2)
+    axes.scatter(points[:, 0], points[:, 1], 7, "#606060", zorder=2)
 
     volume = problem.arrays(plan)[1] @ problem.commodities.volume
     need = storm.demand[0] @ problem.commodities.volume
-    marks = {
+    marks: dict[str, tuple[Floats, dict[str, Any]]] = {
         "Need": (need, {"marker": "o", "color": "#E69F0066", "ec": "#9c6b00"}),
         "Depot": (volume, {"marker": "s", "color": COLOURS[0], "ec": "white"}),
     }
@@ -49,10 +49,12 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
             area = 14 + 420 * amount[shown] / max(volume.max(), need.max())
             axes.scatter(
                 points[shown, 0], points[shown, 1], area, zorder=3, linewidths=0.6, **style
-            )  # type: ignore[arg-type]
-            keys[label] = axes.scatter([], [], 50, **style)  # type: ignore[arg-type]
+            )
+            keys[label] = axes.scatter([], [], 50, **style)
     if (lost := (volume > 0) & (storm.surviving[0] < 1)).any():
-        keys["Stock lost"] = axes.scatter(*points[lost].T, 110, COLOURS[1], marker="x", zorder=4)
+        keys["Stock lost"] = axes.scatter(
+            points[lost, 0], points[lost, 1], 110, COLOURS[1], marker="x", zorder=4
+        )
     for node in np.argsort(-volume)[: min(np.count_nonzero(volume), _MOST_LABELS)]:
         place = points[node, 0], points[node, 1]
         name = shorten(roads.labels[node], 14)

@@ -78,8 +78,9 @@ def test_without_time_there_is_a_plan_but_no_claim_of_optimality(name):
     ("case", "optimum"),
     [("four-node", 10_560), ("gulf-21", 24_341_434.60), ("gulf-51", 656_339_087.16)],
 )
-def test_reference_optima(shared, case, optimum):
-    study = load_study(shared / "cases" / case, {"policies.stochastic.gap": 1e-6})
+@pytest.mark.parametrize("gap", [1e-3, 5e-5, 1e-6])
+def test_reference_optima(shared, case, optimum, gap):
+    study = load_study(shared / "cases" / case, {"policies.stochastic.gap": gap})
     plan = solve(study, "stochastic")
     assert plan["status"] == "optimal"
     assert plan["bound"] - 0.01 <= optimum <= plan["objective"] + 0.01
