@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..evaluators.statistics import Estimate
 from ..evaluators.verdict import figure, percent, worst_figure
 from .results import Results
 
@@ -32,8 +33,7 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
         tail = {key: tail[key] for key in ("median", "q99", "cvar95")}
     headings = ["Policy", "Status", "Mean", *tail.values(), "Worst case"]
     headings += [] if brief else ["Draws above it"]
-    large = brief and results.policies["worst"].max() >= 1e7
-    scale, in_unit = (1e6, " in millions") if large else (1, "")
+    scale, in_unit = _scale(results)
     rows = []
     for name, row in ranked(results).iterrows():
         cells = [str(name), row["status"]]
@@ -85,14 +85,19 @@ def engine_differences_table(results: Results) -> TextTable:
 def differences_table(results: Results) -> TextTable:
     """Each pair of policies, the better one first."""
     names = [name for name in ranked(results).index if name in results.losses]
+    scale, in_unit = _scale(results)
     rows = []
     for at, better in enumerate(names):
         for worse in names[at + 1 :]:
-            lead = results.comparison.difference(worse, better)
+            lead = Estimate(
+                *(each / scale for each in results.comparison.difference(worse, better))
+            )
             interval = f"{figure(lead.low)} to {figure(lead.high)}"
             interval = "exact" if results.comparison.exact else interval
             rows.append([better, worse, figure(lead.mean), interval])
-    caption = "Paired differences. Each interval holds for its own pair, not for all at once"
+    caption = (
+        f"Paired differences{in_unit}. Each interval holds for its own pair, not for all at once"
+    )
     return TextTable(caption, ["Policy", "Against", "Lower by", "95% interval"], rows, labels=2)
 
 
@@ -141,10 +146,14 @@ def refutations(results: Results) -> list[str]:
     ]
 
 
+def _scale(results: Results) -> tuple[float, str]:
+    return (1e6, " in millions") if results.policies["worst"].max() >= 1e7 else (1, "")
+
+
 def _with_error(row: Any) -> str:
     if pd.isna(row["high"]):
         return figure(row["mean"])
-    scale, suffix = (1e6, "M") if abs(row["mean"]) >= 1e7 else (1, "")
+    scale, suffix = (1e6, "M") if abs(row["mean"]) >= 1e6 else (1, "")
     mean, error = row["mean"] / scale, (row["high"] - row["mean"]) / scale
     if error <= 1e-9 * abs(mean):
         return figure(row["mean"])

@@ -17,7 +17,7 @@ from ..hurricane import Generated, Replayed, fit_climatology
 from ..hurricane.seasons import Seasons, SeasonSource
 from .impact import ImpactModel, by_commodity
 
-_CALIBRATION_SEASONS = 4096
+_CALIBRATION_SEASONS = 8192
 
 
 @dataclass(frozen=True, eq=False)

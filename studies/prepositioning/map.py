@@ -46,7 +46,7 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
     }
     for label, (amount, style) in marks.items():
         if (shown := amount > 0).any():
-            area = 14 + 420 * amount[shown] / max(volume.max(), need.max())
+            area = 24 + (420 if label == "Need" else 150) * amount[shown] / amount.max()
             axes.scatter(
                 points[shown, 0], points[shown, 1], area, zorder=3, linewidths=0.6, **style
             )
@@ -59,9 +59,11 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
         place = points[node, 0], points[node, 1]
         name = shorten(roads.labels[node], 14)
         axes.annotate(
-            name, place, (0, 9), textcoords="offset points", ha="center", size=8.5, zorder=5
+            name, place, (0, 10), textcoords="offset points", ha="center", size=8.5, zorder=5
         )
-    axes.set_xlabel(f"Areas show volume. Worst scenario: {shorten(worst.scenario['scenario'])}")
+    axes.set_xlabel(
+        f"Larger marks hold or need more. Worst scenario: {shorten(worst.scenario['scenario'])}"
+    )
     axes.figure.legend(list(keys.values()), list(keys), loc="outside upper center", ncols=3)
 
 

@@ -3,6 +3,7 @@ import pytest
 
 from hazardbench.scenarios import InputError
 from hazardbench.sim import Stream
+from hazardbench.sim.hazard import seed_of
 from hazardbench.sim.hurricane.seasons import Seasons
 from hazardbench.sim.prepositioning import ImpactModel, hurricane
 from hazardbench.studies import load_results, load_study, run, sample
@@ -38,8 +39,15 @@ def test_generated_and_published_storms_share_a_demand_scale():
     generated = Stream.named(study.hazard, 1, "test").draws(4096).demand.sum(axis=1).mean(axis=0)
     # A season's demand has a coefficient of variation near 2, so this is four standard errors.
     assert generated == pytest.approx(
-        published.probabilities @ published.demand.sum(axis=1), rel=0.18
+        published.probabilities @ published.demand.sum(axis=1), rel=0.15
     )
+
+
+def test_mean_demand_sets_the_scale(monkeypatch):
+    monkeypatch.setattr("hazardbench.sim.prepositioning.hazards._CALIBRATION_SEASONS", 256)
+    hazard = hurricane(coast(nodes=NODES)[0], mean_demand={"water": 40})
+    calibrated = Stream(hazard, seed_of("calibration")).draws(256)
+    assert calibrated.demand.sum() / 256 == pytest.approx(40)
 
 
 @pytest.mark.parametrize(
