@@ -1,6 +1,7 @@
 """What the framework needs from a problem."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 from unicodedata import normalize
@@ -25,7 +26,7 @@ def look_up(
 ) -> int | None:
     """The position of a plan's `name` in `known`. If there is none, `violations` gains one."""
     text = normalize("NFC", str(name))
-    if text in known:
+    with suppress(ValueError):
         return known.index(text)
     hint = suggest(text, known) if len(violations) < 10 else ""  # suggestions are slow
     violations.append(Violation(rule, f"There is no {what} {name!r}. {hint}".strip()))

@@ -2,6 +2,6 @@
 
 from .adversary import Adversary, UncertaintySet, Worst
 from .engine import Engine
-from .hazard import Hazard, Stream
+from .hazard import Hazard, Listed, Stream
 
-__all__ = ["Adversary", "Engine", "Hazard", "Stream", "UncertaintySet", "Worst"]
+__all__ = ["Adversary", "Engine", "Hazard", "Listed", "Stream", "UncertaintySet", "Worst"]

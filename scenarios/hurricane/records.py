@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..tables import Source, read_table
+from ..tables import Source, Table, read_table
 from ..text import read_text
 
 _HEADER = re.compile(r'^[\s"]*([A-Z]{2}\d\d(\d{4}))[\s"]*[,;\t]', re.I | re.M)
@@ -28,7 +28,7 @@ _IBTRACS = ["SID", "SEASON", "ISO_TIME", "LAT", "LON"]
 def read_record(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 or an IBTrACS file, told apart by its content."""
     start = read_text(Path(path))[:5000]
-    return read_ibtracs(path) if "iso_time" in start.lower() else read_hurdat2(path)
+    return read_ibtracs(path) if re.search(r"iso.?time", start, re.I) else read_hurdat2(path)
 
 
 def read_hurdat2(path: str | Path) -> pd.DataFrame:
@@ -110,17 +110,13 @@ def read_ibtracs(source: Source) -> pd.DataFrame:
         values = np.array([table.numbers(column, default=np.nan) for column in columns])
         return np.asarray(np.fmax.reduce(np.where(values < 0, np.nan, values)))
 
-    texts = table.text("ISO_TIME")
-    times = pd.to_datetime(pd.Series(texts), format="ISO8601", errors="coerce", utc=True)
-    for row in np.flatnonzero(times.isna()):
-        raise table.error(row, "ISO_TIME", f"{texts[row]!r} is unclear. Write 2004-03-25 18:00:00.")
     agency = "USA" if table.has("USA_WIND") else "WMO"
     quadrants = ("NE", "SE", "SW", "NW")
     columns = [
         table.text("SID"),
         table.text("NAME", defaults=[""] * len(table)),
         table.numbers("SEASON", low=1800).astype(int),
-        times.dt.tz_localize(None),
+        _times(table),
         ((table.numbers("LON", low=-360, high=360) + 180) % 360 - 180).round(6),
         table.numbers("LAT", low=-90, high=90),
         *(measured(column) for column in (f"{agency}_WIND", f"{agency}_PRES", "USA_RMW")),
@@ -128,3 +124,18 @@ def read_ibtracs(source: Source) -> pd.DataFrame:
         [mark == "L" for mark in table.text("USA_RECORD", defaults=[""] * len(table))],
     ]
     return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
+
+
+def _times(table: Table) -> "pd.Series[pd.Timestamp]":
+    """ISO times, or those that a spreadsheet rewrote, if only one order of day and month fits."""
+    texts = pd.Series(table.text("ISO_TIME"))
+    times = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).dt.tz_localize(None)
+    if times.notna().all():
+        return times
+    tidy = texts.str.replace(".", "/").str.replace(r"( \d+:\d+):00$", r"\1", regex=True)
+    forms = ("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%d %b %Y %H:%M")
+    tried = (pd.to_datetime(tidy, format=form, errors="coerce") for form in forms)
+    if len(fitting := [each for each in tried if each.notna().all()]) == 1:
+        return fitting[0]
+    row = int(times.isna().argmax())
+    raise table.error(row, "ISO_TIME", f"{texts[row]!r} is unclear. Write 2004-03-25 18:00:00.")

@@ -5,16 +5,15 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, freeze
 from ..coordinates import Plane, read_points
-from ..errors import InputError, InputWarning, suggest
+from ..errors import InputError, InputWarning
 from ..knapsack import make_menu
-from ..problem import Plan, Violation
+from ..problem import Plan, Violation, look_up
 from ..settings import Amount, Positive, checked
 from ..tables import Source, Table, read_table
 from ..tornado import Paths
@@ -150,23 +149,17 @@ class Retrofit:
     def _read(self, plan: Plan) -> tuple[Ints, list[Violation]]:
         if not isinstance(plan, Mapping) or not isinstance(plan.get("retrofit"), Mapping):
             raise InputError(f"the plan has no 'retrofit' object. {_SHAPE}")
-        position = {name: at for at, name in enumerate(self.locations)}
-        slots = np.zeros(len(position), dtype=np.int64)
+        slots = np.zeros(len(self.locations), dtype=np.int64)
         violations: list[Violation] = []
         for location, name in plan["retrofit"].items():
             if not isinstance(name, str):
                 raise InputError(f"the retrofit of {location!r} is {name!r}, not a name. {_SHAPE}")
-            name = retrofit_name(normalize("NFC", name))
-            if (at := position.get(normalize("NFC", str(location)))) is None:
-                hint = suggest(str(location), position) if len(violations) < 10 else ""
-                message = f"There is no location {location!r}. {hint}".strip()
-                violations.append(Violation("unknown-location", message))
-            elif name not in self.retrofits[at]:
-                hint = suggest(name, self.retrofits[at])
-                message = f"Location {location!r} has no retrofit {name!r}. {hint}"
-                violations.append(Violation("unknown-option", message))
-            else:
-                slots[at] = self.retrofits[at].index(name)
+            at = look_up(location, self.locations, "location", "unknown-location", violations)
+            if at is not None:
+                what, known = f"retrofit at {location!r} named", self.retrofits[at]
+                slots[at] = (
+                    look_up(retrofit_name(name), known, what, "unknown-option", violations) or 0
+                )
         if (spent := self.spending(slots)) > self.spending_limit:
             message = (
                 f"The retrofits cost {spent:,.15g}, which is {spent - self.budget:,.9g} over the "

@@ -1,7 +1,9 @@
 """A table whose columns are checked as they are read, with errors that point at the cell."""
 
 import math
+import warnings
 from collections.abc import Collection, Mapping, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import compress
 from pathlib import Path
@@ -12,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, listing, suggest
+from ..errors import InputError, InputWarning, listing, suggest
 from .grids import Grid, column_key, frame_grid, read_grid
 from .numbers import decimal_marks, readings
 
@@ -88,6 +90,7 @@ class Table:
     ) -> Floats:
         """A column of finite numbers. With a `default`, the column or its cells may be absent."""
         if default is not None and not self.has(column):
+            self._warn_if_misspelt(column)
             return np.full(len(self), float(default))
         cells = self._cells(column)
         marks = decimal_marks(cells)
@@ -134,6 +137,15 @@ class Table:
             f"{self.place}: missing column {columns}. The header has: "
             f"{listing(filter(None, self.columns), 20) or 'nothing'}. Add or rename a column."
         )
+
+    def _warn_if_misspelt(self, column: str) -> None:
+        """An optional column that goes unnoticed would change the result in silence."""
+        key = column_key(column)
+        for name, other in zip(self.columns, self._keys, strict=True):
+            alike = other.startswith(key) or get_close_matches(key, [other], cutoff=0.85)
+            if alike and other not in self._expected and not any(map(str.isdigit, key)):
+                message = f"column {name!r} is ignored. If it means '{column}', rename it."
+                warnings.warn(f"{self.place}: {message}", InputWarning, stacklevel=3)
 
     def _cells(self, column: str) -> list[Any]:
         key = column_key(column)

@@ -8,6 +8,7 @@ from ...scenarios import InputError
 from ...scenarios.arrays import Floats
 from ...scenarios.hurricane.tracks import MILES_PER_NMI
 from ...scenarios.settings import checked
+from ..years import year_range
 from .climatology import BACKGROUND_KT, CELL_DEGREES, TREND_WEIGHT, WIND_CLASSES_KT, Climatology
 from .land import on_land
 
@@ -24,7 +25,7 @@ def fit_climatology(record: pd.DataFrame, *, years: tuple[int, int] | None = Non
     `years` are the first and last season. The default starts in 1966, with satellites, if that
     leaves ten seasons or more.
     """
-    first, last = season_range(record, years)
+    first, last = year_range(record["season"], years)
     if years is None and last >= _SATELLITES_SINCE + 9:
         first = max(first, _SATELLITES_SINCE)
     steps = _steps(record[record["season"].between(first, last)])
@@ -63,17 +64,6 @@ def fit_climatology(record: pd.DataFrame, *, years: tuple[int, int] | None = Non
         decay=np.array([_decay_rate(steps), steps["wind_kt"].max()]),
         size=_size(steps),
     )
-
-
-def season_range(record: pd.DataFrame, years: tuple[int, int] | None) -> tuple[int, int]:
-    """`years`, checked against the record; by default all of it."""
-    first, last = int(record["season"].min()), int(record["season"].max())
-    if years is not None and not first <= years[0] <= years[1] <= last:
-        raise InputError(
-            f"'years' is {list(years)}, but the record runs from {first} to {last}. "
-            "Give a first and a last year within it."
-        )
-    return years or (first, last)
 
 
 def _steps(record: pd.DataFrame) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from ...scenarios.arrays import Ints
 from ...scenarios.errors import suggest
 from ...scenarios.hurricane.tracks import MILES_PER_DEGREE, Tracks
 from ...scenarios.settings import Amount, checked
+from ..years import year_range
 from .climatology import Climatology
-from .fit import season_range
 from .generator import generate_tracks, season_counts
 
 
@@ -73,7 +73,7 @@ class Replayed:
         shift_mi: Amount = 0,
         wind_spread: Amount = 0,
     ) -> None:
-        first, last = season_range(record, years)
+        first, last = year_range(record["season"], years)
         record = record[record["season"].between(first, last)]
         known = record["storm"].unique().tolist()
         for storm in set(storms or []) - set(known):

@@ -11,6 +11,7 @@ from ...scenarios import InputError
 from ...scenarios.coordinates import Plane
 from ...scenarios.geometry import area, convex_hull
 from ...scenarios.settings import Positive, check_settings, checked
+from ..years import year_range
 from .climatology import Climatology, Gamma, Rating
 
 SECTORS = 24
@@ -40,7 +41,9 @@ def fit_climatology(
         `lon`, `lat` and `radius_mi` of a circle that lies within the record's territory. The
         default is the contiguous United States, or the part of it that the record covers.
     """
-    first, last = _years(record, years)
+    first, last = year_range(record["year"], years)
+    if years is None and last >= _EF_SCALE_SINCE + 4:
+        first = max(first, _EF_SCALE_SINCE)
     # Tornadoes go unrated when they damage nothing, and such ones used to be filed as 0.
     record = record.assign(rating=record["rating"].clip(lower=0)).dropna(subset=["lon", "lat"])
     if region is None:
@@ -76,20 +79,6 @@ def fit_climatology(
     if borrowed:
         description += f", with national path sizes for {' and '.join(borrowed)}, which are too few"
     return Climatology(description, square_miles, tuple(ratings))
-
-
-def _years(record: pd.DataFrame, years: tuple[int, int] | None) -> tuple[int, int]:
-    if record.empty:
-        raise InputError("the record has no whole tracks. Keep SPC's rows whose sg is 1.")
-    first, last = int(record["year"].min()), int(record["year"].max())
-    if years is None:
-        return (max(first, _EF_SCALE_SINCE) if last >= _EF_SCALE_SINCE + 4 else first), last
-    if not first <= years[0] <= years[1] <= last:
-        raise InputError(
-            f"'years' is {list(years)}, but the record runs from {first} to {last}. "
-            "Give a first and a last year within it."
-        )
-    return years
 
 
 def _whole(record: pd.DataFrame) -> tuple[pd.DataFrame, float, str]:

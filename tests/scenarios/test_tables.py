@@ -99,6 +99,13 @@ def test_thousands_are_never_taken_for_decimals_in_silence(tmp_path, content):
         read(save(tmp_path, content))
 
 
+@pytest.mark.parametrize("header", ["capacty", "Capacity (units)"])
+def test_a_misspelt_optional_column_is_pointed_out(tmp_path, header):
+    table = read_table(save(tmp_path, f"name,{header}\na,5"), ["name"])
+    with pytest.warns(InputWarning, match="If it means 'capacity'"):
+        assert table.numbers("capacity", default=9).tolist() == [9]
+
+
 def test_dollars_are_written_the_american_way(tmp_path):
     assert read(save(tmp_path, 'name,cost,wards\na,"$60,000","1,2"'))[1] == [60_000]
 

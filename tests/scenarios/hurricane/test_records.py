@@ -47,6 +47,13 @@ def test_ibtracs_units_spurs_and_blanks(tmp_path):
     assert np.array_equal(record["wind_kt"], [40, np.nan], equal_nan=True)
 
 
+def test_ibtracs_dates_from_a_spreadsheet(tmp_path):
+    text = "SID,SEASON,ISO Time,LAT,LON,USA_WIND\nA,2004,3/25/2004 18:00,-28,-41,45\n"
+    assert str(read(tmp_path, text)["time"][0]) == "2004-03-25 18:00:00"
+    with pytest.raises(InputError, match="'3/4/2004 18:00' is unclear"):
+        read(tmp_path, text.replace("/25/", "/4/"))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
