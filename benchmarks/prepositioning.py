@@ -42,7 +42,7 @@ def gulf() -> None:
                     f"{gap:.2%}",
                     f"{ours['objective']:,.0f}",
                     *times,
-                    f"{over}{ratio:.0f}",
+                    f"{over}{ratio:.1f}",
                 ]
 
     headings = ["Case", "Gap", "Objective", "stochastic", "HiGHS", "SCIP"]

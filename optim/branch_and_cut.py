@@ -19,7 +19,7 @@ _Limits = dict[int, tuple[float, float]]
 _Branching = tuple[int, int, float]  # down or up, the variable, and how far it has to move
 _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound and a tie-breaker
 _WHOLE = 1e-6
-_NODES_PER_SEPARATION = 4
+_NODES_PER_SEPARATION = 12
 
 
 class Tree:

@@ -5,6 +5,7 @@ flows' duals. Its money is scaled, and so is stock: by what a unit can save at m
 """
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
@@ -52,9 +53,11 @@ class Master:
 
     def solve(self, gap: float, deadline: float) -> float:
         """Improve the plan until it is within `gap` or `deadline` comes. Returns the bound."""
-        bound = self._solve_relaxation(gap, deadline)
-        tree = Tree(self.lp, self.separate, self._round_off, *self._integers)
-        return self.money * tree.search(gap, deadline, bound)
+        # On a busy machine, BLAS threads make these small inversions ten times slower.
+        with threadpool_limits(1, user_api="blas"):
+            bound = self._solve_relaxation(gap, deadline)
+            tree = Tree(self.lp, self.separate, self._round_off, *self._integers)
+            return self.money * tree.search(gap, deadline, bound)
 
     def separate(self, values: Floats, enough: float) -> tuple[float, bool]:
         """Try the stock of a solution, and cut the solution off if it falls short by `enough`."""

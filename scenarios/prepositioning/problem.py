@@ -105,7 +105,7 @@ class Prepositioning:
         """`stock`, scaled down at each node where it overflows."""
         volume, room = stock.clip(0) @ self.commodities.volume, self.room(facilities)
         share: Floats = np.divide(room, volume, out=np.ones(len(room)), where=volume > room)
-        return stock.clip(0) * share[:, None]
+        return np.asarray(stock.clip(0) * share[:, None])
 
     def ship(self, stock: Floats, scenarios: Impacts, detail: bool = True) -> Shipping:
         """The best shipments in each scenario. Without `detail`, only their cost is meaningful."""
