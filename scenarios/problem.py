@@ -1,13 +1,13 @@
 """What the framework needs from a problem."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 from unicodedata import normalize
 
 from .arrays import Floats
-from .errors import suggest
+from .errors import InputError, suggest
 
 Plan = dict[str, Any]
 """The decisions made before the disaster, as the plain data that a plan file holds."""
@@ -19,6 +19,13 @@ class Violation:
 
     rule: str
     message: str
+
+
+def refuse_other_keys(plan: Mapping[str, Any], known: Sequence[str]) -> None:
+    """Raise `InputError` for a key that the problem would otherwise ignore in silence."""
+    for key in plan:
+        if key not in known:
+            raise InputError(f"the plan has the unknown key {key!r}. {suggest(str(key), known)}")
 
 
 def look_up(

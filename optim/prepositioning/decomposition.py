@@ -12,11 +12,13 @@ from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.prepositioning.problem import CLOSED
 from ..branch_and_cut import Tree
 from ..simplex import Simplex
+from .extensive import useful_room
 from .risk import Risk
 
 _MOST_ESTIMATES = 100
 _TAIL_CUTS_PER_ROUND = 30
 _IDLE_SOLVES = 30
+_LEAST_SCALED_OBJECTIVE = 3  # where doing nothing costs 10,000
 
 
 class Master:
@@ -59,6 +61,11 @@ class Master:
             tree = Tree(self.lp, self.separate, self._round_off, *self._integers)
             return self.money * tree.search(gap, deadline, bound)
 
+    @property
+    def well_scaled(self) -> bool:
+        """Whether the bound can be trusted. Vast penalties push real costs below the tolerances."""
+        return self.objective >= _LEAST_SCALED_OBJECTIVE * self.money or not self.objective
+
     def separate(self, values: Floats, enough: float) -> tuple[float, bool]:
         """Try the stock of a solution, and cut the solution off if it falls short by `enough`."""
         point, steps = values[self._stock], values[self._steps]
@@ -83,7 +90,7 @@ class Master:
         cheapest = np.minimum.accumulate(np.append(np.inf, sizes.fixed_cost[order]))[:-1]
         self._sizes = order[sizes.fixed_cost[order] < cheapest][::-1]  # each larger and dearer
         cost = np.diff(sizes.fixed_cost[self._sizes], prepend=0)
-        room = np.minimum(sizes.capacity[self._sizes], self._useful_volume()[:, None])
+        room = useful_room(self.problem, self.impacts)[:, self._sizes]
         room = np.diff(room, prepend=0)
         self._steps = steps = self.lp.add_variables(np.tile(cost / self.money, (nodes, 1)), high=1)
         volume = self.problem.commodities.volume * self.units
@@ -99,12 +106,6 @@ class Master:
         # Until the large facilities have a place, the relaxation spreads them over all nodes.
         priority = 2 * np.tile(np.arange(len(cost)), nodes + 1) + is_total
         self._integers = np.append(steps, totals), np.where(is_total, nodes, 1.0), priority
-
-    def _useful_volume(self) -> Floats:
-        """By node, the volume beyond which what survives would exceed any scenario's demand."""
-        surviving = np.where(self.impacts.surviving > 0, self.impacts.surviving, np.inf)
-        most = (self.impacts.demand.sum(axis=1)[:, None] / surviving[:, :, None]).max(axis=0)
-        return np.asarray(most @ self.problem.commodities.volume)
 
     def _solve_relaxation(self, gap: float, deadline: float) -> float:
         """Cut between the master's solution and the best point so far, which damps its zigzag."""

@@ -9,13 +9,25 @@ from ..milp import Model
 from .risk import Risk
 
 
+def useful_room(problem: Prepositioning, impacts: Impacts) -> Floats:
+    """Capacity by node and size, cut to where what survives would exceed any scenario's demand.
+
+    Without the cut, a facility that is open within a solver's tolerance could hold real stock.
+    """
+    surviving = np.where(impacts.surviving > 0, impacts.surviving, np.inf)
+    most = (impacts.demand.sum(axis=1)[:, None] / surviving[:, :, None]).max(axis=0)
+    return np.asarray(
+        np.minimum(problem.sizes.capacity, (most @ problem.commodities.volume)[:, None])
+    )
+
+
 def solve_extensive(
     problem: Prepositioning,
     impacts: Impacts,
     risk: Risk,
     gap: float,
     time_limit: float,
-    solver: str,
+    solver: str | None,
 ) -> tuple[Ints, Floats, float]:
     """The best facilities and stock found, and a bound. The stock may overflow by a tolerance."""
     roads, goods, sizes = problem.roads, problem.commodities, problem.sizes
@@ -27,7 +39,10 @@ def solve_extensive(
     stock = model.add_variables(goods.price + np.tensordot(share, destroyed, 1))
     model.add_rows(nodes, (each_node, opened, 1), high=1)
     model.add_rows(
-        nodes, (each_node, stock, goods.volume), (each_node, opened, -sizes.capacity), high=0
+        nodes,
+        (each_node, stock, goods.volume),
+        (each_node, opened, -useful_room(problem, impacts)),
+        high=0,
     )
 
     share, transport = share[:, None, None], np.outer(roads.miles, goods.transport_cost)
@@ -58,7 +73,7 @@ def solve_extensive(
 
     outcome = model.solve(gap=gap, time_limit=time_limit, solver=solver)
     if outcome.values is None:
-        return np.full(nodes, CLOSED), np.zeros(stock.shape), max(outcome.bound, 0.0)
+        return np.full(nodes, CLOSED), np.zeros(stock.shape), 0.0
     chosen = outcome.values[opened]
     facilities = np.where(chosen.max(axis=1) > 0.5, chosen.argmax(axis=1), CLOSED)
     return facilities, outcome.values[stock], max(outcome.bound, 0.0)

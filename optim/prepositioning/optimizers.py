@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -107,10 +108,17 @@ def robust(problem: Prepositioning, context: Context, *, gap: Share = DEFAULT_GA
 def _decompose(
     problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, seconds: float
 ) -> Solution:
+    """The decomposition's answer. Where its arithmetic gives out, the extensive form takes over."""
     deadline = time.monotonic() + seconds
     master = Master(problem, impacts, risk)
     bound = master.solve(0.99 * gap, deadline)
-    return _solution(problem, impacts, risk, gap, master.facilities, master.stock, bound)
+    solution = partial(_solution, problem, impacts, risk, gap)
+    plans = [(master.facilities, master.stock)]
+    bound = bound if master.well_scaled else 0.0
+    if not within(master.objective, bound, gap) and (left := deadline - time.monotonic()) > 0:
+        facilities, stock, proven = solve_extensive(problem, impacts, risk, 0.9 * gap, left, None)
+        plans, bound = [*plans, (facilities, stock)], max(bound, proven)
+    return solution(*min(plans, key=lambda plan: solution(*plan, 0).objective or 0), bound)
 
 
 def _solution(

@@ -1,17 +1,16 @@
 """The pre-positioning problem: its data, the rules for its plans, and their loss."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..problem import Plan, Violation, look_up
+from ..problem import Plan, Violation, look_up, refuse_other_keys
 from ..settings import checked
 from ..tables import Source
 from .impacts import Impacts
@@ -120,6 +119,7 @@ class Prepositioning:
     def _read(self, plan: Plan) -> tuple[Ints, Floats, list[Violation]]:
         if not isinstance(plan, Mapping) or not {"facilities", "stock"} & plan.keys():
             raise InputError(f"the plan has neither 'facilities' nor 'stock'. {_SHAPE}")
+        refuse_other_keys(plan, ["facilities", "stock"])
         nodes, goods = self.roads.nodes, self.commodities.names
         facilities, stock = np.full(len(nodes), CLOSED), np.zeros((len(nodes), len(goods)))
         violations: list[Violation] = []
@@ -140,7 +140,7 @@ class Prepositioning:
                 if (
                     isinstance(units, bool)
                     or not isinstance(units, Real)
-                    or not math.isfinite(units)
+                    or not -1e300 < cast(float, units) < 1e300
                 ):
                     raise InputError(f"the {what}, not a finite number. {_SHAPE}")
                 good = look_up(commodity, goods, "commodity", "unknown-option", violations)

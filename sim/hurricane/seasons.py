@@ -75,6 +75,8 @@ class Replayed:
     ) -> None:
         first, last = year_range(record["season"], years)
         record = record[record["season"].between(first, last)]
+        if storms == []:
+            raise InputError("'storms' is empty. Name some, or remove it to replay whole seasons.")
         known = record["storm"].unique().tolist()
         for storm in set(storms or []) - set(known):
             raise InputError(f"the record has no storm {storm!r}. {suggest(storm, known)}")

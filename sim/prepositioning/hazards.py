@@ -1,12 +1,13 @@
 """The hazards that a pre-positioning study can name."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...scenarios import InputError
+from ...scenarios import InputError, InputWarning
 from ...scenarios.arrays import Floats
 from ...scenarios.hurricane import read_record
 from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
@@ -125,6 +126,19 @@ def replay(
     return _seasons(problem, source, impact or {}, mean_demand)
 
 
+def _warn_if_far_away(problem: Prepositioning, source: SeasonSource) -> None:
+    tracks = source.sample(np.random.default_rng(0), 30).tracks
+    points = np.column_stack([tracks.lon, tracks.lat])[::6, None]
+    apart = np.linalg.norm((points - problem.roads.degrees + 180) % 360 - 180, axis=2)
+    if len(apart) and apart.min() > 10:
+        warnings.warn(
+            "In 30 trial seasons no storm came within 10 degrees of any node. Check that the nodes "
+            "lie in the storms' basin, and that western longitudes are negative.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
 def _seasons(
     problem: Prepositioning,
     source: SeasonSource,
@@ -138,6 +152,7 @@ def _seasons(
             f"give the hazard exactly one of impact.per_person = {example}, in units for each "
             "person in need, and mean_demand, in units per season."
         )
+    _warn_if_far_away(problem, source)
     hazard = StormSeasons(source, model)
     recorded = source.recorded if isinstance(source, Replayed) and not source.perturbed else None
     if mean_demand is not None:

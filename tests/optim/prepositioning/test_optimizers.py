@@ -15,7 +15,7 @@ from hazardbench.sim.hazard import Listed
 from hazardbench.sim.prepositioning import Failures
 from hazardbench.studies import load_study, solve
 
-from support.networks import coast, networks
+from support.networks import coast, networks, tables
 
 
 def optimize(name, problem, impacts, failures=None, time_limit=60, **options):
@@ -56,6 +56,21 @@ def test_robust_equals_the_extensive_form_over_every_failure(case, one_fails):
     assert ours.status == "optimal"
     assert ours.objective == pytest.approx(bound, rel=1e-5, abs=1e-7)
     assert ours.objective == pytest.approx(problem.loss(ours.plan, every).max())
+
+
+@pytest.mark.parametrize("name", ["stochastic", "extensive_form"])
+@pytest.mark.parametrize(("penalty", "capacity"), [(1e9, 200), (10, 1e11), (1e7, 1e11)])
+def test_vast_penalties_and_capacities(name, penalty, capacity):
+    """All 50 units can be reached, so the plan and its cost do not depend on either."""
+    parts = tables()
+    problem, impacts = coast(
+        commodities=parts["commodities"].assign(penalty=penalty),
+        sizes=parts["sizes"].assign(capacity=capacity),
+        demand=parts["demand"].assign(demand=[50, 0]),
+    )
+    solution = optimize(name, problem, impacts)
+    assert solution.status == "optimal"
+    assert (solution.objective, solution.bound) == pytest.approx((140, 140), rel=1e-5)
 
 
 def test_each_optimizer_on_the_small_coast():

@@ -43,6 +43,11 @@ def test_what_is_no_plan_is_bad_input(plan):
         coast()[0].violations(plan)
 
 
+def test_a_misspelt_key_is_not_an_empty_depot():
+    with pytest.raises(InputError, match="Did you mean 'stock'"):
+        coast()[0].violations({"facilities": {}, "stocks": {}})
+
+
 @pytest.mark.parametrize(
     ("table", "change", "message"),
     [

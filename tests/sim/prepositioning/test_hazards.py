@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hazardbench.scenarios import InputError
+from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.sim import Stream
 from hazardbench.sim.hazard import seed_of
 from hazardbench.sim.hurricane.seasons import Seasons
@@ -41,6 +41,11 @@ def test_generated_and_published_storms_share_a_demand_scale():
     assert generated == pytest.approx(
         published.probabilities @ published.demand.sum(axis=1), rel=0.15
     )
+
+
+def test_a_lost_sign_is_pointed_out():
+    with pytest.warns(InputWarning, match="western longitudes are negative"):
+        hurricane(coast(nodes=NODES.assign(lon=90))[0], impact={"per_person": {"water": 1}})
 
 
 def test_mean_demand_sets_the_scale(monkeypatch):
