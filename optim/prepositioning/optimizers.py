@@ -118,7 +118,8 @@ def _decompose(
     if not within(master.objective, bound, gap) and (left := deadline - time.monotonic()) > 0:
         facilities, stock, proven = solve_extensive(problem, impacts, risk, 0.9 * gap, left, None)
         plans, bound = [*plans, (facilities, stock)], max(bound, proven)
-    return solution(*min(plans, key=lambda plan: solution(*plan, 0).objective or 0), bound)
+    facilities, stock = min(plans, key=lambda plan: solution(plan[0], plan[1], 0).objective or 0)
+    return solution(facilities, stock, bound)
 
 
 def _solution(
