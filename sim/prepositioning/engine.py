@@ -166,8 +166,9 @@ class Season:
         trips = []
         for good, flow in enumerate(flows):
             for origin, destination, miles, routed in deliveries(roads, flow):
-                units = min(routed, storm.unclaimed[destination, good])  # free moves may be idle
-                self.stock[origin, good] = max(self.stock[origin, good] - units, 0)
+                # Where transport is free, a best flow may carry goods or shortages to no purpose.
+                units = min(routed, storm.unclaimed[destination, good], self.stock[origin, good])
+                self.stock[origin, good] -= units
                 storm.unclaimed[destination, good] -= units
                 self.spent += units * miles * goods.transport_cost[good]
                 count = max(math.ceil(units * goods.volume[good] / self.settings.truck_volume), 1)
