@@ -71,6 +71,11 @@ class Plane:
         return Proj(proj="aeqd", lon_0=self.centre[0], lat_0=self.centre[1], ellps="WGS84")
 
 
+def wrapped(degrees: Any) -> Any:
+    """Longitudes, or differences between them, brought within -180 to 180. Arrays work too."""
+    return (degrees + 180) % 360 - 180
+
+
 def read_degrees(table: Table, default: float | None = None) -> Floats:
     """The columns lon and lat."""
     swapped = "Give degrees, and check that lon and lat are not swapped."

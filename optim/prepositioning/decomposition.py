@@ -198,9 +198,8 @@ class Master:
         dust = 1e-7 * (self.problem.commodities.volume * self.units).max()
         needed = np.searchsorted(room * (1 + 1e-9) + dust, volume).clip(max=len(room) - 1)
         facilities = np.append(CLOSED, self._sizes)[needed]
-        if self.problem.outlay(facilities, stock) + recourse < self.objective:
-            self.facilities, self.stock = facilities, stock
-            self.objective = self.problem.outlay(facilities, stock) + recourse
+        if (objective := self.problem.outlay(facilities, stock) + recourse) < self.objective:
+            self.facilities, self.stock, self.objective = facilities, stock, objective
 
 
 def _group(impacts: Impacts, most: int) -> Floats:

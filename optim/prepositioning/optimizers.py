@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -112,14 +111,13 @@ def _decompose(
     deadline = time.monotonic() + seconds
     master = Master(problem, impacts, risk)
     bound = master.solve(0.99 * gap, deadline)
-    solution = partial(_solution, problem, impacts, risk, gap)
-    plans = [(master.facilities, master.stock)]
     bound = bound if master.well_scaled else 0.0
+    plans = [(master.facilities, master.stock)]
     if not within(master.objective, bound, gap) and (left := deadline - time.monotonic()) > 0:
         facilities, stock, proven = solve_extensive(problem, impacts, risk, 0.9 * gap, left, None)
         plans, bound = [*plans, (facilities, stock)], max(bound, proven)
-    facilities, stock = min(plans, key=lambda plan: solution(plan[0], plan[1], 0).objective or 0)
-    return solution(facilities, stock, bound)
+    solutions = (_solution(problem, impacts, risk, gap, *plan, bound) for plan in plans)
+    return min(solutions, key=lambda solution: solution.objective or 0)
 
 
 def _solution(

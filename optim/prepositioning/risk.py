@@ -17,12 +17,14 @@ class Risk:
     level: float = 0.95
 
     @property
-    def criterion(self) -> Criterion | None:
+    def criterion(self) -> Criterion:
         """The name of the objective in a plan file."""
         return "mean" if not self.weight else "worst" if self.level == 1 else "mean-cvar"
 
     def of(self, losses: Floats, probabilities: Floats) -> float:
         """The objective for these losses."""
+        if not self.weight:
+            return float(probabilities @ losses)
         tail = losses.max() if self.level == 1 else cvar(losses, self.level, probabilities)
         return float((1 - self.weight) * (probabilities @ losses) + self.weight * tail)
 

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..coordinates import wrapped
 from ..errors import InputError
 from ..tables import Source, Table, read_table
 from ..text import read_text
@@ -27,12 +28,17 @@ _IBTRACS = ["SID", "SEASON", "ISO_TIME", "LAT", "LON"]
 
 def read_record(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 or an IBTrACS file, told apart by its content."""
-    start = read_text(Path(path))[:5000]
-    return read_ibtracs(path) if re.search(r"iso.?time", start, re.I) else read_hurdat2(path)
+    text = read_text(Path(path))
+    is_ibtracs = re.search(r"iso.?time", text[:5000], re.I)
+    return read_ibtracs(path) if is_ibtracs else _parse_hurdat2(text, path)
 
 
 def read_hurdat2(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 file, with or without the radius of maximum wind."""
+    return _parse_hurdat2(read_text(Path(path)), path)
+
+
+def _parse_hurdat2(text: str, path: str | Path) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     storm, promised, header_line = ("", "", 0), 0, 0
 
@@ -44,7 +50,7 @@ def read_hurdat2(path: str | Path) -> pd.DataFrame:
                 "Get a whole copy, or correct the count."
             )
 
-    for number, line in enumerate(read_text(Path(path)).split("\n"), start=1):
+    for number, line in enumerate(text.split("\n"), start=1):
         cells = [cell.strip().strip('"').strip() for cell in re.split("[,;\t]", line)]
         try:
             if header := _HEADER.match(line):
@@ -81,7 +87,7 @@ def _fix(cells: list[str], header_line: int) -> tuple[Any, ...]:
         value if value >= 0 else np.nan
         for value in (*numbers[:2], numbers[14], max(numbers[2:6]), max(numbers[10:14]))
     )
-    lon = (_degrees(cells[5], "EW", 360) + 180) % 360 - 180
+    lon = wrapped(_degrees(cells[5], "EW", 360))
     place = round(lon, 6), _degrees(cells[4], "NS", 90)
     return time, *place, wind, pressure, rmax or np.nan, r34, r64, cells[2].upper() == "L"
 
@@ -106,6 +112,8 @@ def read_ibtracs(source: Source) -> pd.DataFrame:
     if not (table.has("USA_WIND") or table.has("WMO_WIND")):
         raise table.missing("'USA_WIND'")
 
+    blank = blank[: len(table)]
+
     def measured(*columns: str) -> Floats:
         values = np.array([table.numbers(column, default=np.nan) for column in columns])
         return np.asarray(np.fmax.reduce(np.where(values < 0, np.nan, values)))
@@ -114,14 +122,14 @@ def read_ibtracs(source: Source) -> pd.DataFrame:
     quadrants = ("NE", "SE", "SW", "NW")
     columns = [
         table.text("SID"),
-        table.text("NAME", defaults=[""] * len(table)),
+        table.text("NAME", defaults=blank),
         table.numbers("SEASON", low=1800).astype(int),
         _times(table),
-        ((table.numbers("LON", low=-360, high=360) + 180) % 360 - 180).round(6),
+        wrapped(table.numbers("LON", low=-360, high=360)).round(6),
         table.numbers("LAT", low=-90, high=90),
         *(measured(column) for column in (f"{agency}_WIND", f"{agency}_PRES", "USA_RMW")),
         *(measured(*(f"USA_R{kt}_{each}" for each in quadrants)) for kt in (34, 64)),
-        [mark == "L" for mark in table.text("USA_RECORD", defaults=[""] * len(table))],
+        [mark == "L" for mark in table.text("USA_RECORD", defaults=blank)],
     ]
     return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 

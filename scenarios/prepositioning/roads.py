@@ -42,10 +42,15 @@ class Roads:
         return make_network(len(self.nodes), self.tail, self.head, self.miles)
 
     @property
-    def links(self) -> list[tuple[str, str]]:
-        """The ends of each link."""
+    def link_ends(self) -> Ints:
+        """The node at which each link starts (first row) and ends (second row)."""
         arcs = np.unique(self.link, return_index=True)[1]
-        return [(self.nodes[self.tail[arc]], self.nodes[self.head[arc]]) for arc in arcs]
+        return np.array([self.tail[arcs], self.head[arcs]])
+
+    @cached_property
+    def links(self) -> tuple[tuple[str, str], ...]:
+        """The same, as a pair of names for each link."""
+        return tuple((self.nodes[start], self.nodes[end]) for start, end in self.link_ends.T)
 
 
 def read_roads(nodes: Source, links: Source) -> Roads:

@@ -6,6 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats
+from ...scenarios.coordinates import wrapped
 from ...scenarios.hurricane.tracks import MILES_PER_NMI
 from ...scenarios.settings import checked
 from ..years import year_range
@@ -73,7 +74,7 @@ def _steps(record: pd.DataFrame) -> pd.DataFrame:
     fixes = fixes[fixes.groupby("storm")["wind_kt"].cummax() >= 34].copy()
     # Measured from the basin's middle, longitudes have no jump at the antimeridian.
     middle = np.angle(np.exp(1j * np.radians(fixes["lon"].to_numpy())).sum(), deg=True)
-    fixes["lon"] = (fixes["lon"] - middle + 180) % 360 - 180 + middle
+    fixes["lon"] = wrapped(fixes["lon"] - middle) + middle
     fixes["log_wind"] = np.log(fixes["wind_kt"])
     new_year = pd.to_datetime(fixes["season"].astype(str), format="%Y")
     fixes["day"] = (fixes["time"] - new_year) / pd.Timedelta(days=1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...scenarios import InputError, InputWarning
 from ...scenarios.arrays import Floats
+from ...scenarios.coordinates import wrapped
 from ...scenarios.hurricane import read_record
 from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
 from ...scenarios.settings import Amount, check_settings, checked
@@ -52,7 +53,7 @@ class StormSeasons:
         places = self.model.problem.roads.degrees
 
         def nearest_day(line: Floats) -> float:
-            apart = np.linalg.norm((line[:, None] - places + 180) % 360 - 180, axis=2)
+            apart = _degrees_apart(line, places)
             return float(apart.min(axis=1).argmin()) / 4
 
         return tracks.day[harmful] + [nearest_day(line) for [line] in impacts.tracks], impacts
@@ -126,10 +127,13 @@ def replay(
     return _seasons(problem, source, impact or {}, mean_demand)
 
 
+def _degrees_apart(points: Floats, places: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(wrapped(points[:, None] - places), axis=2))
+
+
 def _warn_if_far_away(problem: Prepositioning, source: SeasonSource) -> None:
     tracks = source.sample(np.random.default_rng(0), 30).tracks
-    points = np.column_stack([tracks.lon, tracks.lat])[::6, None]
-    apart = np.linalg.norm((points - problem.roads.degrees + 180) % 360 - 180, axis=2)
+    apart = _degrees_apart(np.column_stack([tracks.lon, tracks.lat])[::6], problem.roads.degrees)
     if len(apart) and apart.min() > 10:
         warnings.warn(
             "In 30 trial seasons no storm came within 10 degrees of any node. Check that the nodes "

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats, Ints
+from ...scenarios.coordinates import wrapped
 from ...scenarios.errors import listing, suggest
 from ...scenarios.hurricane import Tracks
 from ...scenarios.prepositioning import Impacts, Prepositioning
@@ -66,9 +67,8 @@ class ImpactModel:
                 f"{self.links} for links. Make the first of each pair the lower."
             )
         self.per_person = by_commodity(problem, per_person or {}, "impact.per_person")
-        arcs = np.unique(roads.link, return_index=True)[1]
-        start, run = roads.degrees[roads.tail[arcs]], roads.degrees[roads.head[arcs]]
-        run = (run - start + 180) % 360 - 180
+        start, end = roads.degrees[roads.link_ends]
+        run = wrapped(end - start)
         on_links = start[:, None] + _ALONG_A_LINK[:, None] * run[:, None]
         self._points = np.vstack([roads.degrees, on_links.reshape(-1, 2)])
 
