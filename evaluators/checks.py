@@ -6,6 +6,7 @@ from typing import Any
 from ..scenarios import Plan, Problem, Violation
 from ..scenarios.settings import Limit, Natural, checked
 from ..sim import Hazard, UncertaintySet, Worst
+from ..sim.hazard import exact_mean_of
 from .comparison import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
 from .statistics import Estimate, estimate
 from .tasks import Progress, no_progress
@@ -52,7 +53,10 @@ def check_plan(
     search_seconds: Limit = DEFAULT_SEARCH_SECONDS,
     progress: Progress = no_progress,
 ) -> Check:
-    """Check `plan`, and score it on the draws that `compare` uses for the same seed."""
+    """Check `plan`, and score it on the draws that `compare` uses for the same seed.
+
+    A hazard that can work out the mean without draws gives it exactly.
+    """
     if violations := problem.violations(plan):
         return Check(violations)
     scores = compare(
@@ -65,5 +69,8 @@ def check_plan(
         search_seconds=search_seconds,
         progress=progress,
     )
+    worst = scores.worst.get("plan")
+    if not scores.exact and (mean := exact_mean_of(hazard, plan)) is not None:
+        return Check([], Estimate(mean, mean, mean), worst, 0, True)
     expected = estimate(scores.losses["plan"].to_numpy(), scores.probabilities)
-    return Check([], expected, scores.worst.get("plan"), len(scores.losses), scores.exact)
+    return Check([], expected, worst, len(scores.losses), scores.exact)

@@ -19,14 +19,14 @@ _Limits = dict[int, tuple[float, float]]
 _Branching = tuple[int, int, float]  # down or up, the variable, and how far it has to move
 _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound and a tie-breaker
 _WHOLE = 1e-6
-_NODES_PER_SEPARATION = 12
 
 
 class Tree:
     """Best-first search that dives. `integers` lie between 0 and `high`.
 
     Variables of a higher `priority` are branched on first. `round_off` guesses whole values from
-    fractional ones. The separator keeps the best plan.
+    fractional ones. The separator keeps the best plan. The gap is a fraction of the objective
+    plus `offset`.
     """
 
     def __init__(
@@ -37,12 +37,16 @@ class Tree:
         integers: Ints,
         high: Floats,
         priority: Ints,
+        *,
+        best: float = math.inf,
+        offset: float = 0.0,
+        nodes_per_separation: int = 12,
     ) -> None:
         self.lp, self.separate, self.round_off = lp, separate, round_off
         self._fractional = count(1)
         self._tried: set[bytes] = set()
         self.integers, self.high, self.priority = integers, high, priority
-        self.best = math.inf
+        self.best, self.offset, self.nodes_per_separation = best, offset, nodes_per_separation
         # The rise in the bound per unit, down and up, summed over the branchings so far.
         self._rise, self._tries = np.zeros((2, len(integers))), np.zeros((2, len(integers)))
 
@@ -55,7 +59,7 @@ class Tree:
         while node is not None:
             parent, _, limits, branching = node
             node = None
-            if parent >= self.best * (1 - gap):
+            if parent >= self._cutoff(gap):
                 closed = min(closed, parent)
             else:
                 bound, values = self._solve(limits, parent, gap, deadline)
@@ -77,6 +81,10 @@ class Tree:
                 node = heapq.heappop(waiting)
         return min(closed, self.best)
 
+    def _cutoff(self, gap: float) -> float:
+        """The bound from which a node can hold nothing that is better by more than `gap`."""
+        return self.best - gap * abs(self.best + self.offset) if self.best < math.inf else math.inf
+
     def _try(self, guess: Floats, gap: float, deadline: float) -> None:
         """Let the separator see the best solution that has these integers."""
         if guess.tobytes() not in self._tried:
@@ -92,21 +100,21 @@ class Tree:
             low[list(limits)], high[list(limits)] = zip(*limits.values(), strict=True)
         self.lp.set_bounds(self.integers, low, high)
         while time.monotonic() < deadline:
-            proven, solution = self.lp.solve(deadline, cutoff=self.best * (1 - gap))
+            proven, solution = self.lp.solve(deadline, cutoff=self._cutoff(gap))
             bound = max(bound, proven)
             if solution is None:
                 break
             values = solution[self.integers].clip(low, high)
             whole = bool((abs(values - values.round()) <= _WHOLE).all())
             # A node that will be split anyway is only worth cuts that move its bound a lot.
-            enough = 0.2 * gap * bound
+            enough = 0.2 * gap * abs(bound + self.offset)
             if not whole and limits:
-                if next(self._fractional) % _NODES_PER_SEPARATION:
+                if next(self._fractional) % self.nodes_per_separation:
                     return bound, values
-                enough = max(enough, 0.5 * (self.best * (1 - gap) - bound))
+                enough = max(enough, 0.5 * (self._cutoff(gap) - bound))
             self.best, added = self.separate(solution, enough)
             if not added:
-                return bound, None if whole or bound >= self.best * (1 - gap) else values
+                return bound, None if whole or bound >= self._cutoff(gap) else values
         return bound, None
 
     def _split(self, limits: _Limits, values: Floats) -> list[tuple[_Limits, _Branching]]:

@@ -15,7 +15,9 @@ DEFAULT_GAP = 1e-6
 DEFAULT_TIME_LIMIT = 600.0
 
 Status = Literal["optimal", "feasible", "infeasible", "failed"]
-Criterion = Literal["mean", "mean-cvar", "mean-value", "worst"]
+Criterion = Literal[
+    "mean", "mean-cvar", "mean-independent", "mean-value", "nominal", "worst", "worst-mean"
+]
 
 
 @dataclass(frozen=True)
@@ -120,13 +122,18 @@ class Context:
         training = Stream.named(hazard, seed, "training")
         return cls(training, worst_case.adversary(problem, hazard), rng, time_limit)
 
+    @property
+    def hazard(self) -> Hazard:
+        """The hazard to plan on, for an optimizer that can use its distribution directly."""
+        return self._training.hazard
+
     def draws(self, count: int) -> Any:
         """The first `count` training draws, as a scenario set. All policies get the same ones."""
         return self._training.draws(count)
 
     def scenarios(self, draws: int | None, default: int) -> Any:
         """Training draws; or, if `draws` is None, all scenarios of a hazard that lists them."""
-        support = support_of(self._training.hazard)
+        support = support_of(self.hazard)
         return support if draws is None and support is not None else self.draws(draws or default)
 
     @property

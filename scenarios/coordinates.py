@@ -10,6 +10,8 @@ from .errors import InputError
 from .tables import Table
 
 METRES_PER_MILE = 1609.344
+FEET_PER_MILE = 5280
+_EARTH_RADIUS_MI = 3958.76
 _FARTHEST_MI = 500
 
 
@@ -74,6 +76,16 @@ class Plane:
 def wrapped(degrees: Any) -> Any:
     """Longitudes, or differences between them, brought within -180 to 180. Arrays work too."""
     return (degrees + 180) % 360 - 180
+
+
+def great_circle_miles(here: Floats, there: Floats) -> Floats:
+    """Distances on a sphere between points (lon, lat) in the last axis, which are broadcast."""
+    (lon, lat), (to_lon, to_lat) = (np.moveaxis(np.radians(each), -1, 0) for each in (here, there))
+    half = (
+        np.sin((to_lat - lat) / 2) ** 2
+        + np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
+    )
+    return np.asarray(2 * _EARTH_RADIUS_MI * np.arcsin(np.sqrt(half.clip(max=1))))
 
 
 def read_degrees(table: Table, default: float | None = None) -> Floats:

@@ -64,9 +64,15 @@ class Scenarios:
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
+def read_shares(table: Table, column: str = "probability", default: float | None = None) -> Floats:
+    """A column of numbers from 0 to 1."""
+    remedy = "Give a share, such as 0.25."
+    return table.numbers(column, low=0, high=1, default=default, remedy=remedy)
+
+
 def read_probabilities(table: Table) -> Floats:
     """The column "probability", which must sum to 1 within a millionth."""
-    values = table.numbers("probability", low=0, high=1, remedy="Give a share, such as 0.25.")
+    values = read_shares(table)
     if abs(values.sum() - 1) > 1.000001e-6:
         raise InputError(
             f"{table.place}, column 'probability': the probabilities sum to {values.sum():.9g}, "

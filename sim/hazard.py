@@ -36,6 +36,11 @@ def support_of(hazard: Hazard) -> Any:
     return getattr(hazard, "support", None)
 
 
+def exact_mean_of(hazard: Hazard, plan: Any) -> float | None:
+    """A plan's mean loss, if the hazard has a method `exact_mean` that finds it; else None."""
+    return hazard.exact_mean(plan) if hasattr(hazard, "exact_mean") else None
+
+
 def seed_of(*names: object) -> int:
     """A seed for the given names. It is a hash, so it does not reveal the seed for other names."""
     text = "\0".join(map(str, names))

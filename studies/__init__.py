@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .catalogue import available
+    from .findings import Finding
     from .folder import load_results
     from .kit import Kit
     from .results import Results
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from .study import Study, load_study
 
 __all__ = [
+    "Finding",
     "Kit",
     "Results",
     "Study",
@@ -26,6 +28,7 @@ __all__ = [
 
 # Imported on first use, so that `hazardbench --help` does not wait for pandas.
 _HOMES = {
+    "Finding": "findings",
     "Kit": "kit",
     "Results": "results",
     "Study": "study",

@@ -37,7 +37,7 @@ def picture(draw: Callable[[Axes], None], height: float = 3.8, width: float = 6.
         canvas = Figure(figsize=(width, height), layout="constrained")
         draw(canvas.subplots())
         svg = io.StringIO()
-        canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        canvas.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return svg.getvalue()
 
 
@@ -115,6 +115,11 @@ def exceedance(results: Results) -> str:
         _label_losses(axes, results)
 
     return picture(draw, 4.2)
+
+
+def dots(axes: Axes, places: Any, area: Any, colour: Any, **style: Any) -> Any:
+    """A mark at each row (x, y) of `places`."""
+    return axes.scatter(places[:, 0], places[:, 1], area, colour, **style)
 
 
 def shorten(name: str, most: int = 22) -> str:

@@ -16,6 +16,7 @@ from ..evaluators import Comparison
 from ..scenarios import InputError, InputWarning
 from ..scenarios.errors import listing
 from ..sim import Worst
+from .findings import Finding
 from .manifest import RESULTS_FORMAT, RESULTS_KIND
 from .output import to_json, write_text
 from .report import render_report
@@ -91,9 +92,11 @@ def load_results(folder: str | Path) -> Results:
         )
     try:
         plans = {name: _read_json(folder / file) for name, file in manifest.pop("plans").items()}
+        summary = _read_json(folder / "summary.json")
+        findings = {name: Finding.from_dict(it) for name, it in summary.get("findings", {}).items()}
         worst = {
             name: Worst(row["worst"], row["worst_bound"], row["worst_scenario"])
-            for name, row in _read_json(folder / "summary.json")["policies"].items()
+            for name, row in summary["policies"].items()
             if "worst_scenario" in row
         }
         losses = pd.read_parquet(folder / "losses.parquet").rename_axis("draw")
@@ -101,7 +104,8 @@ def load_results(folder: str | Path) -> Results:
             pd.read_parquet(folder / f"{name}.parquet") for name in ("draws", "engine")
         )
         probabilities = draws["probability"].to_numpy() if manifest.get("exact") else None
-        return Results(manifest, plans, Comparison(losses, worst, played, probabilities), draws)
+        comparison = Comparison(losses, worst, played, probabilities)
+        return Results(manifest, plans, comparison, draws, findings)
     except (OSError, KeyError, ValueError) as error:
         raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from ..optim.protocol import DEFAULT_TIME_LIMIT
 from ..scenarios import Problem
 from ..sim import Engine, UncertaintySet
+from .findings import Finding
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Kit:
         The folder whose TOML files are the built-in studies.
     time_limit
         The seconds that an optimizer gets unless its policy says otherwise.
+    findings
+        `(problem, plans, scenarios) -> dict[str, Finding]`, for the feasible plans by policy and
+        the draws on which they were scored.
     """
 
     summary: str
@@ -41,3 +47,9 @@ class Kit:
     draw_map: Callable[..., None] | None = None
     studies: Path | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
+    findings: Callable[..., dict[str, Finding]] | None = None
+
+
+def on_first_use(module: str, function: str) -> Callable[..., Any]:
+    """A function whose module is imported when it is called. Matplotlib takes long to load."""
+    return lambda *args, **named: getattr(import_module(module), function)(*args, **named)

@@ -1,7 +1,7 @@
 """What a run gives: the plans, their scores, and how they came about."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..evaluators import Comparison
 from ..evaluators.verdict import verdict
+from .findings import Finding
 from .output import plain
 
 _CLAIMS = ["status", "criterion", "objective", "bound", "gap", "seconds", "message"]
@@ -29,12 +30,15 @@ class Results:
         The scores of the policies that gave a feasible plan.
     draws
         The scenario of each draw. Row i belongs to row i of `losses`.
+    findings
+        The tables that this kind of problem adds, by name.
     """
 
     manifest: Mapping[str, Any]
     plans: Mapping[str, dict[str, Any]]
     comparison: Comparison
     draws: pd.DataFrame
+    findings: Mapping[str, Finding] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return "\n".join([f"Results of {self.manifest['title']!r}", *self.verdict])
@@ -87,5 +91,6 @@ class Results:
             "verdict": self.verdict,
             "policies": policies,
             "differences": self.differences.to_dict("records"),
+            "findings": {name: each.to_dict() for name, each in self.findings.items()},
         }
         return dict(plain(document))

@@ -58,9 +58,10 @@ def run(
         name: solved.get(name) or solve(study, name, progress=progress) for name in study.policies
     }
 
+    feasible = {name: plan["plan"] for name, plan in plans.items() if is_feasible(plan)}
     comparison = compare(
         study.problem,
-        {name: plan["plan"] for name, plan in plans.items() if is_feasible(plan)},
+        feasible,
         study.hazard,
         study.worst_case,
         study.engine,
@@ -71,13 +72,13 @@ def run(
         workers=workers,
         progress=progress,
     )
-    if (support := support_of(study.hazard)) is None:
-        scenarios = sample(study)
-    else:
-        scenarios = pd.concat(
-            [draws_frame(support), pd.Series(support.probabilities, name="probability")], axis=1
-        )
-    results = Results(manifest, plans, comparison, scenarios)
+    if (scenarios := support_of(study.hazard)) is None:
+        scenarios = scoring_stream(study.hazard, study.seed).draws(study.draws)
+    frame, find = draws_frame(scenarios), study.kit.findings
+    if comparison.exact:
+        frame["probability"] = scenarios.probabilities
+    findings = find(study.problem, feasible, scenarios) if find and feasible else {}
+    results = Results(manifest, plans, comparison, frame, findings)
     if out:
         progress("Writing the report", 0, 1)
         save_results(results, draw_maps(study, results), out)

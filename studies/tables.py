@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
 
 from ..evaluators.statistics import Estimate
 from ..evaluators.verdict import figure, percent, worst_figure
+from .findings import Finding
 from .results import Results
 
 
@@ -107,7 +109,10 @@ def claims_table(results: Results) -> TextTable:
         "mean": "mean in training",
         "mean-cvar": "mean and CVaR",
         "mean-value": "loss in the mean scenario",
+        "mean-independent": "mean without correlation",
+        "nominal": "loss if nothing fails",
         "worst": "worst case",
+        "worst-mean": "mean under the worst correlation",
         None: "",
     }
     rows = [
@@ -123,6 +128,18 @@ def claims_table(results: Results) -> TextTable:
     ]
     headings = ["Policy", "Status", "Minimises", "Objective", "Bound", "Gap", "Seconds"]
     return TextTable("The optimizers' own claims, which scoring ignores", headings, rows, labels=3)
+
+
+def finding_table(finding: Finding) -> TextTable:
+    """The first rows of a problem's own table."""
+    table = finding.table[list(finding.headings)]
+    shown = table.groupby(table.columns[0], sort=False).head(finding.most)
+    rows = [
+        [cell if isinstance(cell, str) else figure(cell) for cell in row]
+        for row in shown.itertuples(index=False)
+    ]
+    words = takewhile(lambda cell: isinstance(cell, str), table.iloc[0])
+    return TextTable(finding.caption, list(finding.headings.values()), rows, len(list(words)))
 
 
 def failures(results: Results) -> list[str]:

@@ -61,7 +61,7 @@ def show_results(results: Results) -> None:
     """The comparison, the verdict and the assumptions."""
     say(results.manifest["title"], "", style="bold")
     _show_table(ranking_table(results, brief=True))
-    _show_table(engine_table(results))
+    _show_table(_narrower(engine_table(results)))
     say(*results.verdict, style="bold")
     say(*failures(results), *refutations(results), style="red")
     say("", *results.manifest["notes"].values(), style="dim")
@@ -91,7 +91,8 @@ def show_check(study: Study, check: Check) -> None:
     if check.expected:
         mean, low, high = map(figure, check.expected)
         basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
-        basis = f"exact, over all {check.draws:,} scenarios" if check.exact else basis
+        if check.exact:
+            basis = f"exact, over all {check.draws:,} scenarios" if check.draws else "exact"
         say(f"Mean: {mean} {study.problem.unit} ({basis})")
     if worst := check.worst:
         proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"
@@ -126,6 +127,17 @@ def _outline(data: Mapping[str, Any]) -> list[str]:
         return f"({text})" if nested else text or "none"
 
     return [f"{key}: {brief(value, nested=False)}" for key, value in data.items()]
+
+
+def _narrower(text: TextTable) -> TextTable:
+    """The table on its side, if it is too wide and that helps."""
+    headings, *rows = map(list, zip(text.headings, *text.rows, strict=True))
+    turned = TextTable(text.caption, ["", *headings[1:]], rows)
+
+    def width(table: TextTable) -> int:
+        return sum(1 + max(map(len, column)) for column in zip(*table.rows, strict=True))
+
+    return turned if width(text) > max(_console().width - 10, width(turned)) else text
 
 
 def _show_table(text: TextTable) -> None:

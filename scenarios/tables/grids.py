@@ -15,6 +15,7 @@ import pandas as pd
 from ..errors import InputError
 from ..text import ZIP, decode, read_bytes
 
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TITLE_ROWS = 30
 _DELIMITERS = ",;\t|"
 _ALIASES = {"longitude": "lon", "longitud": "lon", "long": "lon", "lng": "lon", "latitude": "lat"}
@@ -55,16 +56,16 @@ def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
 def read_grid(path: Path, expected: Collection[str]) -> Grid:
     """The cells of a file. The `expected` columns decide between sheets and between delimiters."""
     data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an old or encrypted workbook. Save it as .xlsx or CSV.")
-    if not data.startswith((b"PAR1", ZIP)):
+    if not data.startswith((b"PAR1", ZIP, _OLD_WORKBOOK)):
         return _delimited(decode(data, path), str(path), expected)
     try:
         if data.startswith(b"PAR1"):
             return frame_grid(pd.read_parquet(io.BytesIO(data)), str(path))
-        sheets = _sheets(data, path)
-    except Exception as error:  # both libraries raise many kinds for a damaged file
-        raise InputError(f"{path}: cannot be opened ({error}). Save it again.") from None
+        sheets = (_sheets if data.startswith(ZIP) else _old_sheets)(data, path)
+    except Exception as error:  # the libraries raise many kinds for a damaged file
+        raise InputError(
+            f"{path}: cannot be opened ({error}). Save it again as .xlsx or CSV, with no password."
+        ) from None
     found = [sheet.header(expected)[1] for sheet in sheets]
     best = [sheet for sheet, count in zip(sheets, found, strict=True) if count == max(found)]
     if len(best) > 1 and max(found):
@@ -86,6 +87,16 @@ def _sheets(data: bytes, path: Path) -> list[Grid]:
             [["" if cell is None else cell for cell in row] for row in sheet.values],
         )
         for sheet in book.worksheets
+    ]
+
+
+def _old_sheets(data: bytes, path: Path) -> list[Grid]:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return [
+        Grid(f"{path}, sheet {name!r}", book.get_sheet_by_name(name).to_python(False))
+        for name in book.sheet_names
     ]
 
 

@@ -13,12 +13,17 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning, listing, suggest
 from .grids import Grid, column_key, frame_grid, read_grid
+from .names import split_names
 from .numbers import decimal_marks, readings
 
 Source = Path | str | pd.DataFrame
+_SWITCHES = {
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n"), False),
+}
 
 
 class Table:
@@ -78,6 +83,41 @@ class Table:
             if name not in position:
                 raise self.error(row, column, f"{name!r} is not in {home}. {suggest(name, known)}")
         return np.array([position[name] for name in names], dtype=np.int64)
+
+    def lists(
+        self,
+        column: str,
+        known: Sequence[str] | None = None,
+        home: str = "",
+        *,
+        optional: bool = False,
+    ) -> list[list[str]]:
+        """A column with any number of names in each cell. With `known`, no others may appear."""
+        if optional and not self.has(column):
+            self._warn_if_misspelt(column)
+            return [[] for _ in self._rows]
+        allowed, lists = set(known or ()), []
+        for row, cell in enumerate(self._cells(column)):
+            lists.append(split_names(_as_text(cell), allowed))
+            for name in lists[-1]:
+                if known is not None and name not in allowed:
+                    raise self.error(
+                        row,
+                        column,
+                        f"{name!r} is not in {home}. {suggest(name, known)} Separate names by "
+                        "spaces, or by semicolons if they hold spaces.",
+                    )
+        return lists
+
+    def switches(self, column: str) -> Bools:
+        """An optional column of yes or no, which is no where it is empty."""
+        if not self.has(column):
+            self._warn_if_misspelt(column)
+        words = self.text(column, defaults=["0"] * len(self))
+        for row, word in enumerate(words):
+            if word.lower() not in _SWITCHES:
+                raise self.error(row, column, f"{word!r} is neither yes nor no. Write 1 or 0.")
+        return np.array([_SWITCHES[word.lower()] for word in words], dtype=bool)
 
     def numbers(
         self,

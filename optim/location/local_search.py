@@ -1,0 +1,90 @@
+"""Good sets of sites, by opening, closing and moving one at a time."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...scenarios.arrays import Bools, Floats, Ints
+from ...scenarios.location.siting import Siting
+
+Value = Callable[[Bools, float], float]
+"""The objective of some sites. If it is no lower than the cutoff, any such number will do."""
+
+_NEIGHBOURS = 8
+
+
+def round_off(problem: Siting, shares: Floats) -> Bools:
+    """Sites that keep the rules, the most open ones of `shares` first."""
+    opened = problem.must_open.copy()
+    count = round(shares.sum()) if problem.site_count is None else problem.site_count
+    for site in np.argsort(-shares, kind="stable"):
+        affordable = problem.fixed_cost @ opened + problem.fixed_cost[site] <= problem.budget
+        opened[site] |= opened.sum() < count and affordable
+    return opened
+
+
+def greedy_sites(problem: Siting, value: Value, deadline: float = math.inf) -> Bools:
+    """Open the site that gains most, while one does or the count asks for more.
+
+    Under a budget, gains count per unit of cost. A gain only shrinks as sites open, if the
+    objective is a mean without a limit on backups, so old gains say which sites to look at again.
+    """
+    opened, count = problem.must_open.copy(), problem.site_count
+    current, gains = value(opened, math.inf), np.full(len(opened), np.inf)
+    per = (
+        np.maximum(problem.fixed_cost, 1e-12) if problem.budget < math.inf else np.ones(len(opened))
+    )
+    fresh = np.zeros(len(opened), bool)
+    while opened.sum() != count and time.monotonic() < deadline:
+        room = problem.budget * (1 + 1e-12) - problem.fixed_cost @ opened
+        options = np.flatnonzero(~opened & (problem.fixed_cost <= room))
+        if not len(options):
+            break
+        site = options[(gains / per)[options].argmax()]
+        if not fresh[site]:
+            gains[site], fresh[site] = current - value(_flipped(opened, site), math.inf), True
+        elif gains[site] > 0 or count is not None:
+            opened[site], current, fresh[:] = True, current - gains[site], False
+        else:
+            break
+    return round_off(problem, opened.astype(float))
+
+
+def neighbours(problem: Siting) -> Ints:
+    """For each site, the few whose costs to the customers are most alike."""
+    costs = np.minimum(problem.travel_cost, problem.penalty[:, None])
+    squares = (costs**2).sum(axis=0)
+    apart = squares + squares[:, None] - 2 * costs.T @ costs
+    np.fill_diagonal(apart, np.inf)
+    return np.argsort(apart, axis=1, kind="stable")[:, :_NEIGHBOURS]
+
+
+def polish(
+    problem: Siting, opened: Bools, value: Value, near: Ints, deadline: float
+) -> tuple[Bools, float]:
+    """Sites that no single change improves, and their objective."""
+    current, site, since_change = value(opened, math.inf), 0, 0
+    while since_change < len(opened) and time.monotonic() < deadline:
+        since_change += 1
+        for trial in _changes(opened, site, near):
+            if problem.allows(trial) and (new := value(trial, current)) < current - 1e-12 * abs(
+                current
+            ):
+                opened, current, since_change = trial, new, 0
+                break
+        site = (site + 1) % len(opened)
+    return opened, current
+
+
+def _changes(opened: Bools, site: int, near: Ints) -> Iterator[Bools]:
+    yield _flipped(opened, site)
+    if opened[site]:
+        yield from (_flipped(opened, site, other) for other in near[site] if not opened[other])
+
+
+def _flipped(opened: Bools, *sites: int) -> Bools:
+    changed = opened.copy()
+    changed[list(sites)] ^= True
+    return changed

@@ -1,0 +1,50 @@
+"""Scenarios in which some parts have failed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools
+from ..sets import Scenarios
+from ..tables.names import join_names
+
+
+@dataclass(frozen=True, eq=False)
+class Outages(Scenarios):
+    """`failed` has a row for each scenario, and a column for each of `parts`."""
+
+    failed: Bools
+    parts: tuple[str, ...]
+
+    def over(self, parts: Sequence[str]) -> "Outages":
+        """The same scenarios with a column for each of `parts`. One that is new never fails."""
+        if tuple(parts) == self.parts:
+            return self
+        column = {name: at for at, name in enumerate(self.parts)}
+        padded = np.column_stack([self.failed, np.zeros(len(self), bool)])
+        failed = np.ascontiguousarray(padded[:, [column.get(name, -1) for name in parts]])
+        return Outages(failed, tuple(parts), weights=self.weights)
+
+    def merged(self) -> "Outages":
+        """Each distinct scenario once, with its probability as its weight."""
+        rows, which = distinct_rows(self.failed)
+        weights = np.bincount(which, self.probabilities).astype(float)
+        return Outages(self.failed[rows], self.parts, weights=weights)[weights > 0]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The names of the failed parts, and how many they are."""
+        rows, which = distinct_rows(self.failed)
+        names = [join_names(compress(self.parts, row)) for row in self.failed[rows].tolist()]
+        failed = np.array(names, dtype=object)[which]
+        return pd.DataFrame({"failed": failed, "failures": self.failed.sum(axis=1)})
+
+
+def distinct_rows(marks: Bools) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each kind, and each row's kind."""
+    packed = np.packbits(np.column_stack([marks, np.zeros(len(marks), bool)]), axis=1)
+    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, rows, which = np.unique(keys, return_index=True, return_inverse=True)
+    return rows, which

@@ -1,0 +1,157 @@
+"""The reliable-location problem, and the ways to make one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..failures import Profile
+from ..rail import Line, read_lines
+from ..settings import Amount, Count, Limit, Natural, Positive, checked
+from ..tables import Source
+from .access import RouteTable
+from .examples import rail_grid_tables
+from .orlib import read_orlib
+from .siting import Siting
+from .tables import Metric, read_tables
+from .town import Town, read_town
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReliableLocation(Siting):
+    """Open sites. Each customer then takes its cheapest working route, or pays its penalty.
+
+    Attributes
+    ----------
+    sites, customers, parts
+        Names. The parts are what can fail: the sites, and then the crossings.
+    fixed_cost, existing
+        By site.
+    demand, penalty
+        By customer. The penalty and `travel_cost` are per unit of demand.
+    site_places, customer_places
+        Rows (x, y), or (lon, lat) if `in_degrees`; NaN where they are unknown.
+    """
+
+    kind: ClassVar[str] = "reliable-location"
+    existing: Bools
+    site_places: Floats
+    customer_places: Floats
+    in_degrees: bool = False
+    lines: Sequence[Line] = ()
+    town: Town | None = None
+    unit: str = "cost units"
+    origin: str = ""
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        sites: Source,
+        customers: Source,
+        routes: Source | None = None,
+        *,
+        penalty: Amount | None = None,
+        metric: Metric = "straight",
+        cost_per_distance: Positive = 1,
+    ) -> "ReliableLocation":
+        """Read files or DataFrames. Without `routes`, costs come from the coordinates.
+
+        `penalty` stands in where the customers have none. Distances between degrees are miles.
+        """
+        return cls(**read_tables(sites, customers, routes, penalty, metric, cost_per_distance))
+
+    @classmethod
+    @checked
+    def from_streets(
+        cls,
+        extract: Path | str,
+        sites: Source | None = None,
+        customers: Source | None = None,
+        *,
+        penalty: Amount = 30,
+        districts: Count = 300,
+        candidates: Natural = 60,
+        within_minutes: Limit = math.inf,
+    ) -> "ReliableLocation":
+        """Read an OpenStreetMap extract. Costs are minutes of driving.
+
+        Without tables, the customers are `districts` of its residential streets, and the sites are
+        its fire stations and `candidates` more. Districts and candidates lie `within_minutes` of
+        the sites that exist.
+        """
+        return cls(
+            **read_town(
+                Path(extract), sites, customers, penalty, districts, candidates, within_minutes
+            )
+        )
+
+    @classmethod
+    def rail_grid(cls, size: int) -> "ReliableLocation":
+        """Xie's grid of `size` by `size` cells, with its crossings' probabilities and lines."""
+        *tables, crossings = rail_grid_tables(size)
+        grid = cls.from_tables(*tables)
+        if size == 1:
+            return replace(grid, failure_probability=np.zeros(1))
+        chances = Profile.independent(crossings).chances(grid.parts)
+        lines = read_lines(crossings.rename(columns={"name": "crossing"}), grid.access.crossings)
+        places = crossings.set_index("name").loc[list(grid.access.crossings), ["x", "y"]]
+        across = [np.array([[at + 0.5, -0.5], [at + 0.5, size - 0.5]]) for at in range(size - 1)]
+        town = Town([], [], across + [track[:, ::-1] for track in across], places.to_numpy())
+        return replace(grid, failure_probability=chances, lines=lines, town=town)
+
+    @classmethod
+    def from_orlib(cls, file: Path | str) -> "ReliableLocation":
+        """Read an OR-Library warehouse instance, without its capacities."""
+        fixed_cost, costs = read_orlib(Path(file))
+        customers, sites = costs.shape
+        return cls(
+            sites=tuple(map(str, range(1, sites + 1))),
+            customers=tuple(map(str, range(1, customers + 1))),
+            fixed_cost=fixed_cost,
+            demand=np.ones(customers),  # its costs are for a customer's whole demand
+            penalty=2 * (costs.max(axis=1) + fixed_cost.max()) + 1,  # no plan gains by paying it
+            access=RouteTable.direct(costs),
+            existing=np.zeros(sites, bool),
+            must_open=np.zeros(sites, bool),
+            site_places=np.full((sites, 2), np.nan),
+            customer_places=np.full((customers, 2), np.nan),
+        )
+
+    @checked
+    def with_rules(
+        self,
+        *,
+        site_count: Natural | None = None,
+        keep_existing: bool = False,
+        max_backups: Natural | None = None,
+    ) -> "ReliableLocation":
+        """The same with exactly so many sites, with the existing ones kept, or with few backups."""
+        if keep_existing and not self.existing.any():
+            raise InputError(
+                "'keep_existing' is true, but no site exists. Give the sites a column 'existing' "
+                "with 1 for those that do."
+            )
+        rules: dict[str, Any] = {"site_count": site_count, "max_backups": max_backups}
+        return replace(self, must_open=self.existing & keep_existing, **rules)
+
+    @property
+    def description(self) -> str:
+        """The instance and its rules."""
+        crossings = len(self.access.crossings)
+        sentences = [
+            f"Up to {len(self.sites):,} sites serve {len(self.customers):,} customers"
+            + (f", by routes over {crossings:,} crossings." if crossings else "."),
+            "A loss includes the sites' fixed costs." * bool(self.fixed_cost.any()),
+            f"Exactly {self.site_count} sites open." * (self.site_count is not None),
+            f"The {self.must_open.sum()} existing sites stay open." * bool(self.must_open.any()),
+            f"A customer tries only its {1 + (self.max_backups or 0)} nearest open sites."
+            * (self.max_backups is not None),
+            self.origin,
+        ]
+        return " ".join(filter(None, sentences))

@@ -1,0 +1,186 @@
+"""What reliable location and sensor placement share: open some sites, which may then fail."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Bools, Floats, freeze
+from ..errors import InputError
+from ..failures import Outages
+from ..failures.outages import distinct_rows
+from ..problem import Plan, Violation, look_up, refuse_other_keys
+from .access import Access
+from .independent import tree_planes
+from .routes import Routes, Terms, unit_costs
+
+_CELLS_AT_ONCE = 1 << 21
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Siting:
+    """The loss is `offset`, plus the fixed costs, plus each customer's demand times its unit cost.
+
+    A customer takes its `needed` cheapest working sites, and pays the `penalty` for each that it
+    lacks. With `max_backups` it tries only so many sites beyond those, nearest first.
+    """
+
+    kind: ClassVar[str]
+    sites: tuple[str, ...]
+    customers: tuple[str, ...]
+    fixed_cost: Floats
+    demand: Floats
+    penalty: Floats
+    access: Access
+    failure_probability: Floats | None = None  # of the sites, and perhaps of the crossings too
+    must_open: Bools
+    site_count: int | None = None
+    budget: float = math.inf
+    max_backups: int | None = None
+    needed: int = 1
+    offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        freeze(self)
+        if self.site_count is not None and not (
+            self.must_open.sum() <= self.site_count <= len(self.sites)
+        ):
+            raise InputError(
+                f"'site_count' is {self.site_count}, but there are {len(self.sites)} sites, of "
+                f"which {self.must_open.sum()} must stay open. Give a number between the two."
+            )
+
+    @cached_property
+    def parts(self) -> tuple[str, ...]:
+        """What can fail: the sites, and then the crossings."""
+        return self.sites + self.access.crossings
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The customers' terms, as the kernels take them."""
+        return Terms(self.demand.copy(), self.penalty.copy(), self.needed)
+
+    @cached_property
+    def travel_cost(self) -> Floats:
+        """By customer and site, the cheapest route when nothing fails, or else infinity."""
+        routes = self.access.routes(np.ones(len(self.sites), bool), self.calm().failed)
+        costs = np.full((len(self.customers), len(self.sites)), np.inf)
+        np.minimum.at(costs, (routes.customer, routes.site), routes.cost)
+        costs.flags.writeable = False
+        return costs
+
+    def calm(self) -> Outages:
+        """The scenario in which nothing fails."""
+        return Outages(np.zeros((1, len(self.parts)), bool), self.parts)
+
+    def plan(self, open: Iterable[Any]) -> Plan:
+        """The plan that opens these sites: names, positions, or a mark for each site."""
+        chosen = list(open)
+        if chosen and all(isinstance(each, bool | np.bool_) for each in chosen):
+            chosen = np.flatnonzero(chosen).tolist()
+        return {"open": [each if isinstance(each, str) else self.sites[each] for each in chosen]}
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Every rule that `plan` breaks."""
+        return self._read(plan)[1]
+
+    def opened(self, plan: Plan) -> Bools:
+        """A mark for each site that a feasible plan opens."""
+        opened, violations = self._read(plan)
+        if violations:
+            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        return opened
+
+    def loss(self, plan: Plan, scenarios: Outages) -> Floats:
+        """The loss in each scenario, fixed costs included."""
+        opened, failed = self.opened(plan), scenarios.over(self.parts).failed
+        failed = failed & np.append(opened, np.ones(len(self.access.crossings), bool))
+        rows, which = distinct_rows(failed)
+        routes = self.usable(self.access.routes(opened, failed[rows]), opened)
+        return np.asarray(self.losses(routes, opened, failed[rows])[which])
+
+    def unit_costs(self, plan: Plan, scenarios: Outages) -> Floats:
+        """What a unit of each customer's demand (column) costs in each scenario (row)."""
+        opened, failed = self.opened(plan), scenarios.over(self.parts).failed
+        routes = self.usable(self.access.routes(opened, failed), opened)
+        return unit_costs(routes, self.terms, opened.astype(float), failed)
+
+    def losses(self, routes: Routes, opened: Bools | Floats, failed: Bools) -> Floats:
+        """The loss in each row of `failed`, for routes that are `usable`."""
+        step, shares = _CELLS_AT_ONCE // len(self.customers) + 1, opened.astype(float)
+        service = [
+            (unit_costs(routes, self.terms, shares, failed[at : at + step]) * self.demand).sum(
+                axis=1
+            )
+            for at in range(0, len(failed), step)
+        ]
+        return np.asarray(np.concatenate(service) + (self.offset + self.fixed_cost @ shares))
+
+    def independent_mean(
+        self, routes: Routes, opened: Bools, chances: Floats
+    ) -> tuple[float, float]:
+        """Bounds on the mean loss if each part fails on its own. They meet unless it takes long."""
+        calm = self.losses(routes, opened, self.calm().failed)[0] - self.offset
+        tolerance = 1e-14 * calm / max(self.demand.sum(), 1e-300)
+        shares = opened.astype(float)
+        level, saving, doubt = tree_planes(routes, self.terms, shares, chances, tolerance)
+        low = self.offset + self.fixed_cost @ shares + self.demand @ (level - saving @ shares)
+        return float(low), float(low + self.demand @ doubt)
+
+    def usable(self, routes: Routes, opened: Bools | None = None) -> Routes:
+        """The routes that beat the penalty, and that start at an open site on a customer's list."""
+        kept = routes.cost < self.penalty[routes.customer]
+        if opened is None:
+            return routes.only(kept)
+        if self.max_backups is None:
+            return routes.only(kept & opened[routes.site])
+        return routes.only(kept & self.tried(opened)[routes.customer, routes.site])
+
+    def tried(self, opened: Bools) -> Bools:
+        """By customer and site, whether the customer would turn to that site."""
+        tried = np.tile(opened, (len(self.customers), 1))
+        if self.max_backups is not None:
+            in_order = opened[self.preference]
+            in_order &= in_order.cumsum(axis=1) <= self.needed + self.max_backups
+            np.put_along_axis(tried, self.preference, in_order, axis=1)
+        return tried
+
+    @cached_property
+    def preference(self) -> np.ndarray:
+        """Each customer's sites, nearest first; of equally near ones, the first in the table."""
+        return np.argsort(self.travel_cost, axis=1, kind="stable")
+
+    def allows(self, opened: Bools) -> bool:
+        """Whether these sites keep the rules."""
+        return not self._broken_rules(opened)
+
+    def _read(self, plan: Plan) -> tuple[Bools, list[Violation]]:
+        names = plan.get("open") if isinstance(plan, Mapping) else None
+        if not isinstance(names, list | tuple) or not all(type(n) in (str, int) for n in names):
+            raise InputError('a plan for this problem looks like {"open": ["site", "site"]}.')
+        refuse_other_keys(plan, ["open"])
+        opened, violations = np.zeros(len(self.sites), bool), list[Violation]()
+        for name in names:
+            if (at := look_up(name, self.sites, "site", "unknown-site", violations)) is not None:
+                if opened[at]:
+                    violations.append(Violation("repeated-site", f"Site {name!r} is listed twice."))
+                opened[at] = True
+        return opened, violations + self._broken_rules(opened)
+
+    def _broken_rules(self, opened: Bools) -> list[Violation]:
+        broken = [
+            Violation("existing-site", f"Site {self.sites[at]!r} exists, and must stay open.")
+            for at in np.flatnonzero(self.must_open & ~opened)
+        ]
+        if self.site_count is not None and opened.sum() != self.site_count:
+            message = f"The plan opens {opened.sum()} sites, and must open {self.site_count}."
+            broken.append(Violation("site-count", message))
+        if (spent := self.fixed_cost @ opened) > self.budget * (1 + 1e-9):
+            message = (
+                f"The sites cost {spent:,.10g}, which is {spent - self.budget:,.10g} too much."
+            )
+            broken.append(Violation("budget", message))
+        return broken

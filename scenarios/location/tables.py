@@ -1,0 +1,116 @@
+"""The tables of sites, customers and routes."""
+
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..coordinates import great_circle_miles, read_degrees
+from ..errors import InputError, InputWarning, listing
+from ..sets import read_shares
+from ..tables import Source, Table, read_table
+from .access import RouteTable
+from .routes import NO_PART, Routes
+
+Metric = Literal["straight", "city-block"]
+_PLACES = ["x", "y", "x_mi", "y_mi", "lon", "lat"]
+
+
+def read_sites(source: Source, fixed_cost: float | None = None) -> tuple[Table, dict[str, Any]]:
+    """The table, and the problem's fields on sites. `fixed_cost` makes that column optional."""
+    optional = ["fixed_cost", "failure_probability", "existing", *_PLACES]
+    table = read_table(source, ["site"], optional=optional, name="sites")
+    chances = read_shares(table, "failure_probability", default=0)
+    return table, {
+        "sites": tuple(table.text("site", unique=True)),
+        "fixed_cost": table.numbers("fixed_cost", low=0, default=fixed_cost),
+        "failure_probability": chances if table.has("failure_probability") else None,
+        "existing": table.switches("existing"),
+        "must_open": np.zeros(len(table), bool),
+    }
+
+
+def read_customers(source: Source, penalty: float | None) -> tuple[Table, dict[str, Any]]:
+    """The table, and the problem's fields on customers."""
+    optional = ["penalty", *_PLACES]
+    table = read_table(source, ["customer", "demand"], optional=optional, name="customers")
+    if penalty is None and not table.has("penalty"):
+        raise table.missing("'penalty', the cost of a unit of demand that goes unserved")
+    return table, {
+        "customers": tuple(table.text("customer", unique=True)),
+        "demand": table.numbers("demand", low=0),
+        "penalty": table.numbers("penalty", low=0, default=penalty),
+    }
+
+
+def read_tables(
+    sites: Source,
+    customers: Source,
+    routes: Source | None,
+    penalty: float | None,
+    metric: Metric,
+    cost_per_distance: float,
+) -> dict[str, Any]:
+    """The fields of a problem."""
+    site_table, fields = read_sites(sites)
+    customer_table, more = read_customers(customers, penalty)
+    fields |= more
+    try:
+        here, there, in_degrees = _read_places(site_table, customer_table)
+    except InputError:
+        if routes is None:
+            raise
+        # Beside routes, coordinates only serve the map.
+        here, there = (np.full((len(each), 2), np.nan) for each in (site_table, customer_table))
+        in_degrees = False
+    if routes is None:
+        access = RouteTable.direct(cost_per_distance * _distances(here, there, in_degrees, metric))
+    else:
+        access = _read_routes(routes, fields["sites"], fields["customers"])
+    places = {"site_places": here, "customer_places": there, "in_degrees": in_degrees}
+    return fields | places | {"access": access}
+
+
+def _read_places(sites: Table, customers: Table) -> tuple[Floats, Floats, bool]:
+    for x, y in (("x", "y"), ("x_mi", "y_mi")):
+        if sites.has(x) and customers.has(x):
+            here, there = (
+                np.column_stack([t.numbers(x), t.numbers(y)]) for t in (sites, customers)
+            )
+            return here, there, False
+    for table in (sites, customers):
+        if not table.has("lon"):
+            raise table.missing("x and y, or lon and lat, in both tables; or else give 'routes'")
+    return read_degrees(sites), read_degrees(customers), True
+
+
+def _distances(sites: Floats, customers: Floats, in_degrees: bool, metric: Metric) -> Floats:
+    if in_degrees:
+        if metric != "straight":
+            raise InputError(f"'metric' is {metric!r}, which needs x and y, not lon and lat.")
+        return great_circle_miles(customers[:, None], sites[None])
+    steps = customers[:, None] - sites[None]
+    return np.asarray(np.linalg.norm(steps, 2 if metric == "straight" else 1, axis=2))
+
+
+def _read_routes(source: Source, sites: tuple[str, ...], customers: tuple[str, ...]) -> RouteTable:
+    table = read_table(source, ["customer", "site", "unit_cost"], optional=["needs"], name="routes")
+    customer = table.indices("customer", customers, "the customers")
+    site = table.indices("site", sites, "the sites")
+    lists = table.lists("needs", optional=True)
+    part = {name: at for at, name in enumerate(sites)}
+    needs = np.full((len(table), 1 + max(map(len, lists))), NO_PART)
+    needs[:, 0] = site
+    for row, names in enumerate(lists):
+        for at, name in enumerate(names, start=1):
+            needs[row, at] = part.setdefault(name, len(part))
+            if needs[row, at] < len(sites):
+                raise table.error(
+                    row, "needs", f"{name!r} is a site. Give the crossing its own name."
+                )
+    if alone := [customers[at] for at in np.setdiff1d(np.arange(len(customers)), customer)]:
+        message = f"no route leads to {listing(alone)}, who will always pay the penalty."
+        warnings.warn(f"{table.place}: {message}", InputWarning, stacklevel=2)
+    routes = Routes.of(len(customers), customer, table.numbers("unit_cost", low=0), needs)
+    return RouteTable(routes, tuple(part)[len(sites) :])

@@ -1,0 +1,166 @@
+"""A location problem on the streets of an OpenStreetMap extract."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+
+from ..arrays import Bools, Floats, Ints
+from ..coordinates import read_degrees
+from ..errors import InputError, InputWarning, listing
+from ..streets.extract import CREDIT, Extract, read_extract
+from ..streets.network import Network, numbered
+from ..streets.tracks import trace_lines
+from ..tables import Source, Table
+from .streets import Streets
+from .tables import read_customers, read_sites
+
+_FARTHEST_FROM_ROAD_MI = 1.0
+_ONE_STATION_MI = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Town:
+    """What a map needs of a town. Paths are rows in the coordinates of the sites."""
+
+    roads: list[Floats]
+    main_roads: list[Floats]
+    tracks: list[Floats]
+    crossing_places: Floats
+
+
+def read_town(
+    path: Path,
+    sites: Source | None,
+    customers: Source | None,
+    penalty: float,
+    districts: int,
+    candidates: int,
+    within_minutes: float,
+) -> dict[str, Any]:
+    """The fields of a problem."""
+    extract = read_extract(path)
+    network = Network.of(extract)
+    if not network.can_stop.any():
+        raise InputError(f"{path}: no road in it leads there and back. Export a larger area.")
+    origin = [f"Streets, railways and fire stations are {CREDIT} (ODbL); a map may lack some."]
+    if sites is None:
+        site_nodes, fields = _fire_stations(path, extract, network)
+    else:
+        table, fields = read_sites(sites, fixed_cost=0)
+        site_nodes = _snap(table, network)
+    homes = all_homes = network.homes if network.homes.any() else network.can_stop
+    if within_minutes < math.inf:
+        homes = homes & (network.minutes_from(site_nodes[fields["existing"]]) <= within_minutes)
+        if not homes.any():
+            raise InputError(
+                f"{path}: no home is within {within_minutes:g} minutes of an existing site. Raise "
+                "'within_minutes' to inf, or give 'sites' with a column 'existing'."
+            )
+    if sites is None:
+        new = np.setdiff1d(_centres(network, homes, candidates)[0], site_nodes)
+        origin.append(
+            f"The sites are its {len(site_nodes)} fire stations and {len(new)} generated ones."
+        )
+        names = numbered(
+            [*fields["sites"], *(f"{network.street[n] or 'Unnamed'} site" for n in new)]
+        )
+        if not names:
+            raise InputError(f"{path}: it has no fire station. Set 'candidates' above 0.")
+        fields = {
+            "sites": names,
+            "fixed_cost": np.zeros(len(names)),
+            "existing": np.arange(len(names)) < len(site_nodes),
+            "must_open": np.zeros(len(names), bool),
+        }
+        site_nodes = np.append(site_nodes, new)
+    if customers is None:
+        nodes, shares = _centres(network, homes, districts)
+        names = numbered(network.street[node] or "Unnamed road" for node in nodes)
+        fields |= {"customers": names, "demand": shares, "penalty": np.full(len(nodes), penalty)}
+        fields["unit"] = (
+            "minutes' drive per call" if not fields["fixed_cost"].any() else "cost units"
+        )
+        origin.append("Calls are assumed to follow the junctions of residential streets.")
+        if left_out := 1 - homes.sum() / all_homes.sum():
+            origin.append(
+                f"Those over {within_minutes:g} minutes from an existing site ({left_out:.0%}) "
+                "are left out, which favours those sites."
+            )
+    else:
+        table, more = read_customers(customers, penalty)
+        nodes, fields = _snap(table, network), fields | more
+    if both := set(fields["sites"]) & set(network.crossings):
+        raise InputError(f"the site {listing(both)} has the name of a crossing. Rename it.")
+    to_degrees = network.plane.to_degrees
+    return fields | {
+        "access": Streets.between(network, site_nodes, nodes),
+        "site_places": to_degrees(network.miles[site_nodes]),
+        "customer_places": to_degrees(network.miles[nodes]),
+        "in_degrees": True,
+        "town": _town(extract, network),
+        "lines": trace_lines(extract, network),
+        "origin": " ".join(origin),
+    }
+
+
+def _fire_stations(path: Path, extract: Extract, network: Network) -> tuple[Ints, dict[str, Any]]:
+    degrees = np.reshape([place for _, place in extract.fire_stations], (-1, 2))
+    miles = network.plane.to_miles(degrees)
+    nodes, apart = network.snap(miles)
+    stations: dict[int, str] = {}  # by position; a station is often both a node and a building
+    for at, (name, _) in enumerate(extract.fire_stations):
+        name = name or f"{network.street[nodes[at]] or 'Unnamed'} station"
+        if apart[at] > _FARTHEST_FROM_ROAD_MI:
+            message = f"{name} is {apart[at]:.1f} miles from the connected roads, and is left out."
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+        elif all(np.hypot(*miles[at] - miles[other]) > _ONE_STATION_MI for other in stations):
+            stations[at] = name
+    return nodes[list(stations)], {
+        "sites": tuple(stations.values()),
+        "existing": np.ones(len(stations), bool),
+    }
+
+
+def _centres(network: Network, homes: Bools, count: int) -> tuple[Ints, Floats]:
+    """Up to `count` nodes amid clusters of `homes`, and the share of the homes that each has."""
+    points = np.unique(network.miles[homes], axis=0)[: None if count else 0]
+    if len(points) > count:
+        first = points[np.random.default_rng(0).choice(len(points), count, replace=False)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about an empty cluster, which is dropped
+            centres, label = kmeans2(points, first, iter=20, minit="matrix")
+        points = centres[label]
+    nodes, counts = np.unique(network.snap(points)[0], return_counts=True)
+    return nodes, counts / max(len(points), 1)
+
+
+def _snap(table: Table, network: Network) -> Ints:
+    degrees = read_degrees(table)
+    nodes, apart = network.snap(network.plane.to_miles(degrees))
+    for row in np.flatnonzero(apart > _FARTHEST_FROM_ROAD_MI):
+        raise table.error(
+            row,
+            "lon",
+            f"lon {degrees[row, 0]:g}, lat {degrees[row, 1]:g} is {apart[row]:,.1f} miles from the "
+            "extract's roads. Look for a lost sign or swapped columns, or export a larger area.",
+        )
+    return nodes
+
+
+def _town(extract: Extract, network: Network) -> Town:
+    def path(nodes: list[int]) -> Floats:
+        return np.array([extract.places[node] for node in nodes])
+
+    roads = [extract.roads[at] for at in np.unique(network.road)]
+    main = ("motorway", "trunk", "primary", "secondary")
+    return Town(
+        roads=[path(each.nodes) for each in roads if each.kind not in (*main, "service")],
+        main_roads=[path(each.nodes) for each in roads if each.kind in main],
+        tracks=[path(each.nodes) for each in extract.tracks],
+        crossing_places=network.plane.to_degrees(network.crossing_miles()),
+    )

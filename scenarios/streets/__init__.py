@@ -1,0 +1,3 @@
+"""Roads, railways and fire stations from OpenStreetMap."""
+
+__all__: list[str] = []

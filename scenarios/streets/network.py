@@ -1,0 +1,120 @@
+"""The roads of an extract as a graph, with its level crossings."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..coordinates import FEET_PER_MILE, Plane, great_circle_miles
+from .extract import Extract
+
+NO_CROSSING = -1
+_ONE_CROSSING_MI = 100 / FEET_PER_MILE
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The largest part of the roads in which every node can reach every other.
+
+    Arcs have `tail`, `head`, `minutes` and `road`, their position in the extract. Crossing nodes
+    within 100 feet, such as those of a double track, are one crossing.
+    """
+
+    plane: Plane
+    ids: Ints
+    miles: Floats
+    tail: Ints
+    head: Ints
+    minutes: Floats
+    road: Ints
+    crossing: Ints  # by node
+    crossings: tuple[str, ...]
+    street: list[str]  # a name for each node, where it has one
+    can_stop: Bools
+    homes: Bools  # junctions and dead ends of residential streets
+
+    @classmethod
+    def of(cls, extract: Extract) -> "Network":
+        """The network of an extract."""
+        roads = extract.roads
+        road = np.repeat(np.arange(len(roads)), [len(each.nodes) - 1 for each in roads])
+        ends = [[node for each in roads for node in each.nodes[cut]] for cut in np.s_[:-1, 1:]]
+        ids, (tail, head) = np.unique(ends, return_inverse=True)
+        degree = np.bincount(np.append(tail, head))
+        back = np.array([each.both_ways for each in roads])[road]
+        tail, head = np.append(tail, head[back]), np.append(head, tail[back])
+        road = np.append(road, road[back])
+
+        arcs = csr_array((np.ones(len(tail)), (tail, head)), shape=(len(ids), len(ids)))
+        _, component = connected_components(arcs, connection="strong")
+        kept = component == np.bincount(component).argmax()
+        inside, number = kept[tail] & kept[head] & (tail != head), kept.cumsum() - 1
+        ids, tail, head, road = ids[kept], number[tail[inside]], number[head[inside]], road[inside]
+
+        degrees = np.array([extract.places[node] for node in ids.tolist()])
+        plane = Plane.around(degrees)
+        miles = plane.to_miles(degrees)
+        mph = np.array([each.mph for each in roads])[road]
+        minutes = 60 * great_circle_miles(degrees[tail], degrees[head]) / mph
+        quickest = np.lexsort((minutes, head, tail))  # of roads that run on top of each other
+        quickest = quickest[np.unique((tail * len(ids) + head)[quickest], return_index=True)[1]]
+        tail, head, road, minutes = (each[quickest] for each in (tail, head, road, minutes))
+        street = [""] * len(ids)
+        for node, way in zip(tail.tolist(), road.tolist(), strict=True):
+            street[node] = street[node] or roads[way].name
+        crossing = _cluster(miles, np.isin(ids, list(extract.level_crossings)))
+        first_nodes = (int((crossing == each).argmax()) for each in range(crossing.max() + 1))
+        names = numbered(f"{street[node] or 'Unnamed'} crossing" for node in first_nodes)
+
+        kind, nodes = np.array([each.kind for each in roads])[road], np.arange(len(ids))
+        can_stop = np.isin(nodes, tail[~np.char.startswith(kind, "motorway")]) & (crossing < 0)
+        homes = np.isin(nodes, tail[np.isin(kind, ["residential", "living_street"])])
+        homes &= can_stop & (degree[kept] != 2)
+        return cls(
+            plane, ids, miles, tail, head, minutes, road, crossing, names, street, can_stop, homes
+        )
+
+    def snap(self, miles: Floats) -> tuple[Ints, Floats]:
+        """For each point the nearest node at which a vehicle can stop, and how far it is."""
+        options = np.flatnonzero(self.can_stop)
+        distance, nearest = KDTree(self.miles[options]).query(miles.reshape(-1, 2))
+        return options[nearest], np.asarray(distance)
+
+    def minutes_from(self, nodes: Ints) -> Floats:
+        """The drive to each node from the nearest of `nodes`, when nothing is blocked."""
+        if not len(nodes):
+            return np.full(len(self.ids), np.inf)
+        graph = csr_array((self.minutes, (self.tail, self.head)), shape=(len(self.ids),) * 2)
+        return np.asarray(dijkstra(graph, indices=nodes, min_only=True))
+
+    def crossing_miles(self) -> Floats:
+        """The middle of each crossing."""
+        middles = [
+            self.miles[self.crossing == at].mean(axis=0) for at in range(len(self.crossings))
+        ]
+        return np.reshape(middles, (-1, 2))
+
+
+def numbered(names: Iterable[str]) -> tuple[str, ...]:
+    """The names, with a number after each repeat."""
+    seen, unique = Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return tuple(unique)
+
+
+def _cluster(miles: Floats, marked: Bools) -> Ints:
+    """A number for each marked node, shared by those that lie close together."""
+    crossing = np.full(len(miles), NO_CROSSING)
+    if marked.any():
+        tree = KDTree(miles[marked])
+        pairs = tree.query_pairs(_ONE_CROSSING_MI, output_type="ndarray")
+        near = csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(tree.n, tree.n))
+        crossing[marked] = connected_components(near, directed=False)[1]
+    return crossing

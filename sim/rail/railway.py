@@ -1,0 +1,142 @@
+"""The SimPy railway. Time is in minutes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Floats
+from ...scenarios.errors import listing, suggest
+from ...scenarios.failures import Outages
+from ...scenarios.rail import Line
+from ..outages import Status
+from .stops import LONGEST_MINUTES, Stops
+
+_MINUTES_PER_DAY = 1440
+
+
+class Train(NamedTuple):
+    """It enters at its first crossing, and stands once its head has come `stop_mi` from there."""
+
+    enters: float
+    leaves: float
+    length_mi: float
+    backwards: float
+    stop_mi: float
+    stop_minutes: float
+
+
+@dataclass(frozen=True, eq=False)
+class Railway:
+    """Trains come at random from both ends of each line, and do not hold each other up.
+
+    A draw is the set of blocked crossings at a random moment.
+    """
+
+    parts: tuple[str, ...]
+    lines: Sequence[Line]
+    trains_per_day: float | Mapping[str, float]
+    length_mi: tuple[float, float]
+    speed_mph: float
+    stops_per_100_mi: float
+    stops: Stops
+    block = 1024
+
+    def __post_init__(self) -> None:
+        if isinstance(self.trains_per_day, Mapping):
+            names = [line.name for line in self.lines]
+            for name in self.trains_per_day:
+                if name not in names:
+                    raise InputError(
+                        f"'trains_per_day' has no line {name!r}. {suggest(name, names)}"
+                    )
+            if absent := [repr(name) for name in names if name not in self.trains_per_day]:
+                raise InputError(f"'trains_per_day' lacks {listing(absent)}. Give every line.")
+
+    @property
+    def description(self) -> str:
+        """What a draw is, and the assumed traffic."""
+        rates = [self._rate(line) for line in self.lines]
+        traffic = listing(
+            f"{rate:g} on {line.name}" for rate, line in zip(rates, self.lines, strict=True)
+        )
+        if len(set(rates)) == 1:
+            names = listing((line.name for line in self.lines), 4)
+            traffic = f"{rates[0]:g} on each line ({names})"
+        crossings = len({name for line in self.lines for name in line.crossings})
+        return (
+            f"A draw is a random moment on a railway with {crossings} crossings. Trains a day: "
+            f"{traffic}. They are {min(self.length_mi):g} to {max(self.length_mi):g} miles long, "
+            f"run at {self.speed_mph:g} mph and stop at a rate of {self.stops_per_100_mi:g} in 100 "
+            f"miles; these are assumptions. The median stop is "
+            f"{self.stops.median_minutes:.0f} minutes ({self.stops.source})."
+        )
+
+    def sample(self, rng: np.random.Generator, count: int) -> Outages:
+        """`count` moments, so far apart that no train sees two, which makes them independent."""
+        env = simpy.Environment()
+        status, spacing = Status(env, len(self.parts)), self._longest_run()
+        for line in self.lines:
+            trains = self._timetable(line, rng, 0, count * spacing)
+            seen = trains[:, 0] // spacing < trains[:, 1] // spacing  # the rest change no draw
+            for train in trains[seen].tolist():
+                env.process(self._run(status, line, Train(*train)))
+        failed = np.empty((count, len(self.parts)), bool)
+        for draw in range(count):
+            env.run(until=(draw + 1) * spacing)
+            failed[draw] = status.failed
+        return Outages(failed, self.parts)
+
+    def operate(self, status: Status, rng: np.random.Generator) -> ProcessGenerator:
+        """Run trains without end. At time 0 the lines are as busy as ever."""
+        for start, end in self._periods():
+            yield status.env.timeout(max(start - status.env.now, 0))
+            for line in self.lines:
+                trains = self._timetable(line, rng, start, end)
+                for train in trains[trains[:, 1] > 0].tolist():
+                    status.env.process(self._run(status, line, Train(*train)))
+
+    def _periods(self) -> Iterator[tuple[float, float]]:
+        yield -self._longest_run(), 0
+        yield from ((day * _MINUTES_PER_DAY, (day + 1) * _MINUTES_PER_DAY) for day in count())
+
+    def _run(self, status: Status, line: Line, train: Train) -> ProcessGenerator:
+        """The head blocks each crossing as it comes to it, and the tail clears it."""
+        posts = line.mileposts
+        heads = (posts.max() - posts if train.backwards else posts - posts.min()).tolist()
+        parts = [self.parts.index(name) for name in line.crossings]
+        passings = [(miles, 1, part) for miles, part in zip(heads, parts, strict=True)]
+        passings += [(miles + train.length_mi, -1, part) for miles, _, part in passings]
+        for miles, change, part in sorted(passings):
+            stood = train.stop_minutes * (miles > train.stop_mi)
+            time = train.enters + 60 * miles / self.speed_mph + stood
+            yield status.env.timeout(max(time - status.env.now, 0))
+            status.change(part, change)
+
+    def _timetable(self, line: Line, rng: np.random.Generator, start: float, end: float) -> Floats:
+        """A row with the fields of `Train` for each that enters the line in this time."""
+        trains = rng.poisson(self._rate(line) * (end - start) / _MINUTES_PER_DAY)
+        enters, length = (
+            rng.uniform(start, end, trains),
+            rng.uniform(min(self.length_mi), max(self.length_mi), trains),
+        )
+        stop_mi = 100 * rng.exponential(size=trains) / max(self.stops_per_100_mi, 1e-100)
+        run_mi = np.ptp(line.mileposts) + length
+        standing = self.stops.draw(rng, trains) * (stop_mi < run_mi)
+        leaves = enters + 60 * run_mi / self.speed_mph + standing
+        return np.column_stack(
+            [enters, leaves, length, rng.integers(2, size=trains), stop_mi, standing]
+        )
+
+    def _rate(self, line: Line) -> float:
+        rates = self.trains_per_day
+        return rates[line.name] if isinstance(rates, Mapping) else rates
+
+    def _longest_run(self) -> float:
+        miles = max(np.ptp(line.mileposts) for line in self.lines) + max(self.length_mi)
+        return float(60 * miles / self.speed_mph + LONGEST_MINUTES)

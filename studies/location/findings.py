@@ -1,0 +1,74 @@
+"""The crossings that matter most, and the customers who wait longest."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Plan
+from ...scenarios.failures import Outages
+from ...scenarios.location import ReliableLocation
+from ...sim.location import rank_crossings
+from ..findings import Finding
+
+_MOST_SCENARIOS = 10_000
+
+
+def findings(
+    problem: ReliableLocation, plans: Mapping[str, Plan], scenarios: Outages
+) -> dict[str, Finding]:
+    """Tables by policy, on the scoring draws."""
+    basis = ""
+    if len(scenarios) > _MOST_SCENARIOS and not np.ptp(scenarios.weights):
+        scenarios, basis = scenarios[:_MOST_SCENARIOS], f", on the first {_MOST_SCENARIOS:,} draws"
+    outages = scenarios.merged()
+    cost = "Minutes" if problem.access.listed is None else "Unit cost"
+    found = {
+        "customers": Finding(
+            "Who waits longest",
+            f"The customers with the highest mean cost per unit of demand{basis}",
+            _by_policy({name: _waits(problem, plan, outages) for name, plan in plans.items()}),
+            {
+                "policy": "Policy",
+                "customer": "Customer",
+                "mean": f"{cost}, mean",
+                "calm": "If nothing fails",
+                "unserved": "Share unserved",
+            },
+            most=3,
+        )
+    }
+    if problem.access.crossings:
+        found["crossings"] = Finding(
+            "The crossings that matter most",
+            f"What each costs a plan{basis}: on average, and when it alone is blocked",
+            _by_policy(
+                {name: rank_crossings(problem, plan, outages) for name, plan in plans.items()}
+            ),
+            {
+                "policy": "Policy",
+                "crossing": "Crossing",
+                "blocked": "Share blocked",
+                "saving": "A bridge would save",
+                "alone": "Blocked alone, it costs",
+            },
+            most=5,
+        )
+    return found
+
+
+def _waits(problem: ReliableLocation, plan: Plan, outages: Outages) -> pd.DataFrame:
+    costs = problem.unit_costs(plan, outages)
+    table = pd.DataFrame(
+        {
+            "customer": problem.customers,
+            "mean": outages.weights @ costs,
+            "calm": problem.unit_costs(plan, problem.calm())[0],
+            "unserved": outages.weights @ (costs >= problem.penalty),
+        }
+    )
+    return table.sort_values("mean", ascending=False, kind="stable")
+
+
+def _by_policy(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)

@@ -1,0 +1,69 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import simpy
+
+from hazardbench.scenarios import InputError
+from hazardbench.scenarios.rail import Line, read_blockage_reports
+from hazardbench.sim.outages import Status
+from hazardbench.sim.rail import Railway, Stops
+
+PARTS = ("a", "b", "c")
+LINE = Line("main", PARTS, np.array([0, 0.25, 10]))
+
+
+def railway(stops_per_100_mi=0, trains=48):
+    return Railway(PARTS, [LINE], trains, (1, 1), 20, stops_per_100_mi, Stops(30, 0.5))
+
+
+def blocked_share(minutes_per_train):
+    """Trains come as a Poisson process, so the number on a crossing is Poisson too."""
+    return 1 - math.exp(-48 * minutes_per_train / 1440)
+
+
+def test_one_train_blocks_neighbours_together():
+    failed = railway().sample(np.random.default_rng(1), 20_000).failed
+    alone = blocked_share(3)
+    assert failed.mean(axis=0) == pytest.approx([alone] * 3, abs=0.008)  # 4 standard errors
+    assert (failed[:, 0] | failed[:, 1]).mean() == pytest.approx(blocked_share(3.75), abs=0.009)
+    assert (failed[:, 0] & failed[:, 2]).mean() == pytest.approx(alone**2, abs=0.003)
+
+
+def test_draws_and_running_trains_have_the_share_that_stops_imply():
+    stop_here = np.mean([math.exp(-0.05 * x) - math.exp(-0.05 * (x + 1)) for x in (0, 10)])
+    expected = blocked_share(3 + stop_here * 30 * math.exp(0.5**2 / 2))
+    drawn = railway(5).sample(np.random.default_rng(1), 20_000).failed[:, 0]
+    assert drawn.mean() == pytest.approx(expected, abs=0.01)
+    assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.03
+
+    status, seen = Status(simpy.Environment(), 3), []
+    status.env.process(railway(5).operate(status, np.random.default_rng(1)))
+    for minute in range(1, 400_000, 20):
+        status.env.run(until=minute)
+        seen.append(status.failed[0])
+    assert np.mean(seen) == pytest.approx(expected, abs=0.012)
+
+
+def test_traffic_by_line_names_every_line():
+    assert not railway(trains={"main": 0}).sample(np.random.default_rng(1), 50).failed.any()
+    with pytest.raises(InputError, match="Did you mean 'main'"):
+        railway(trains={"mian": 3})
+
+
+def test_the_fit_recovers_a_duration_from_its_bins():
+    edges = [0, 15, 30, 60, 120, 360, math.inf]
+    counts, _ = np.histogram(Stops(40, 0.9).draw(np.random.default_rng(1), 50_000), edges)
+    fit = Stops.fit(pd.DataFrame({"low": edges[:-1], "high": edges[1:], "reports": counts}))
+    assert (fit.median_minutes, fit.spread) == pytest.approx((40, 0.9), rel=0.02)
+
+
+def test_the_default_duration_is_the_national_fit(shared):
+    fit = Stops.fit(
+        read_blockage_reports(shared / "data/rail/fra_blocked_crossings_2022-2024.csv.gz")
+    )
+    assert (round(fit.median_minutes, 1), round(fit.spread, 2)) == (
+        Stops.median_minutes,
+        Stops.spread,
+    )
