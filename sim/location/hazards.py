@@ -144,9 +144,11 @@ def railway(
         )
     if state is not None and reports is None:
         raise InputError("'hazard.state' picks from the FRA's reports. Give 'hazard.reports' too.")
-    stops = Stops() if reports is None else Stops.fit(read_blockage_reports(reports, state))
+    stops = (
+        Stops.national() if reports is None else Stops.fit(read_blockage_reports(reports, state))
+    )
     if stop_minutes is not None:
-        stops = Stops(stop_minutes, stops.spread, "an assumption")
+        stops = stops.with_median(stop_minutes)
     return Railway(
         problem.parts, known, trains_per_day, length_mi, speed_mph, stops_per_100_mi, stops
     )

@@ -4,51 +4,47 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import ndtr
 
-from ...scenarios import InputError
 from ...scenarios.arrays import Floats
 
 LONGEST_MINUTES = 1440.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stops:
-    """A log-normal duration, cut off at one day. `spread` is the deviation of its logarithm.
+    """A duration in one of the `ranges` of minutes, by their `shares`, and evenly within it."""
 
-    The defaults are fitted to the FRA's national reports of 2022 to 2024.
-    """
-
-    median_minutes: float = 48.4
-    spread: float = 1.12
-    source: str = "fitted to the FRA's national reports"
+    ranges: Floats
+    shares: Floats
+    source: str
 
     @classmethod
     def fit(cls, bins: pd.DataFrame) -> "Stops":
-        """By maximum likelihood, from what `read_blockage_reports` gives."""
-        if len(bins) < 3:
-            raise InputError(
-                f"the {bins['reports'].sum()} reports fall in only {len(bins)} ranges of duration, "
-                "and a fit needs 3. Use more reports."
-            )
-        low, high, count = (bins[name].to_numpy(float) for name in ("low", "high", "reports"))
+        """From what `read_blockage_reports` gives. No stop lasts beyond a day."""
+        counts = bins["reports"].to_numpy(float)
+        ranges = bins[["low", "high"]].to_numpy(float).clip(max=LONGEST_MINUTES)
+        return cls(ranges, counts / counts.sum(), f"fitted to {counts.sum():,.0f} FRA reports")
 
-        def misfit(logs: Floats) -> float:
-            trial = cls(*np.exp(logs))
-            shares = trial.share_within(high) - trial.share_within(low)
-            return float(-count @ np.log(np.maximum(shares, 1e-300)) / count.sum())
+    @classmethod
+    def national(cls) -> "Stops":
+        """The fit to the FRA's reports of 2022 to 2024."""
+        edges = [0, 15, 30, 60, 120, 360, 720, 1440, np.inf]
+        reports = [5771, 17531, 20211, 12408, 6781, 1538, 732, 1399]
+        return cls.fit(pd.DataFrame({"low": edges[:-1], "high": edges[1:], "reports": reports}))
 
-        best = minimize(misfit, [3.5, 0], method="Nelder-Mead", options={"xatol": 1e-7})
-        median, spread = np.exp(best.x).tolist()
-        return cls(median, spread, f"fitted to {count.sum():,.0f} FRA reports")
+    @property
+    def median_minutes(self) -> float:
+        """The duration that half the stops exceed."""
+        edges, (low, high) = np.unique(self.ranges), self.ranges.T
+        within = ((edges[:, None] - low) / np.maximum(high - low, 1e-9)).clip(0, 1) @ self.shares
+        return float(np.interp(0.5, within, edges))
 
-    def share_within(self, minutes: Floats) -> Floats:
-        """The share of stops that are over within `minutes`, before the cut-off."""
-        logs = np.log(np.maximum(minutes, 1e-300) / self.median_minutes)
-        return np.asarray(ndtr(logs / self.spread))
+    def with_median(self, minutes: float) -> "Stops":
+        """The same shape, stretched to another median."""
+        ranges = (self.ranges * minutes / self.median_minutes).clip(max=LONGEST_MINUTES)
+        return Stops(ranges, self.shares, "an assumption")
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """`count` durations in minutes."""
-        minutes = self.median_minutes * np.exp(self.spread * rng.standard_normal(count))
-        return np.asarray(minutes.clip(max=LONGEST_MINUTES))
+        low, high = self.ranges[rng.choice(len(self.shares), count, p=self.shares)].T
+        return np.asarray(rng.uniform(low, high))

@@ -12,10 +12,11 @@ from hazardbench.sim.rail import Railway, Stops
 
 PARTS = ("a", "b", "c")
 LINE = Line("main", PARTS, np.array([0, 0.25, 10]))
+STOPS = Stops(np.array([[10.0, 30], [30, 70]]), np.array([0.5, 0.5]), "a test")
 
 
 def railway(stops_per_100_mi=0, trains=48):
-    return Railway(PARTS, [LINE], trains, (1, 1), 20, stops_per_100_mi, Stops(30, 0.5))
+    return Railway(PARTS, [LINE], trains, (1, 1), 20, stops_per_100_mi, STOPS)
 
 
 def blocked_share(minutes_per_train):
@@ -33,7 +34,7 @@ def test_one_train_blocks_neighbours_together():
 
 def test_draws_and_running_trains_have_the_share_that_stops_imply():
     stop_here = np.mean([math.exp(-0.05 * x) - math.exp(-0.05 * (x + 1)) for x in (0, 10)])
-    expected = blocked_share(3 + stop_here * 30 * math.exp(0.5**2 / 2))
+    expected = blocked_share(3 + stop_here * 35)
     drawn = railway(5).sample(np.random.default_rng(1), 20_000).failed[:, 0]
     assert drawn.mean() == pytest.approx(expected, abs=0.01)
     assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.03
@@ -52,18 +53,18 @@ def test_traffic_by_line_names_every_line():
         railway(trains={"mian": 3})
 
 
-def test_the_fit_recovers_a_duration_from_its_bins():
-    edges = [0, 15, 30, 60, 120, 360, math.inf]
-    counts, _ = np.histogram(Stops(40, 0.9).draw(np.random.default_rng(1), 50_000), edges)
-    fit = Stops.fit(pd.DataFrame({"low": edges[:-1], "high": edges[1:], "reports": counts}))
-    assert (fit.median_minutes, fit.spread) == pytest.approx((40, 0.9), rel=0.02)
+def test_durations_fall_in_the_reported_ranges_as_often_as_the_reports():
+    bins = pd.DataFrame({"low": [0, 60, 1440], "high": [15, 120, math.inf], "reports": [2, 6, 2]})
+    stops = Stops.fit(bins)
+    minutes = stops.draw(np.random.default_rng(1), 50_000)
+    shares = np.histogram(minutes, [0, 15, 60, 120, 1440, 1441])[0] / 50_000
+    assert shares == pytest.approx([0.2, 0, 0.6, 0, 0.2], abs=0.01)
+    assert (stops.median_minutes, np.median(minutes)) == pytest.approx((90, 90), abs=1)
+    assert stops.with_median(10).median_minutes == pytest.approx(10)
 
 
 def test_the_default_duration_is_the_national_fit(shared):
-    fit = Stops.fit(
-        read_blockage_reports(shared / "data/rail/fra_blocked_crossings_2022-2024.csv.gz")
-    )
-    assert (round(fit.median_minutes, 1), round(fit.spread, 2)) == (
-        Stops.median_minutes,
-        Stops.spread,
-    )
+    reports = shared / "data/rail/fra_blocked_crossings_2022-2024.csv.gz"
+    fit, default = Stops.fit(read_blockage_reports(reports)), Stops.national()
+    assert (fit.ranges == default.ranges).all()
+    assert fit.shares == pytest.approx(default.shares)
