@@ -24,7 +24,7 @@ def solve(problem: ReliableLocation, hazard: object, gap: float) -> tuple[Soluti
 
 
 def plain_mip(problem: ReliableLocation, chances: np.ndarray, gap: float) -> tuple[np.ndarray, str]:
-    """The report's linearised model (LRFL) with its three backup levels, on HiGHS.
+    """A compact model with the report's three backup levels, on HiGHS.
 
     At each level a customer picks a route, and `reached` is the chance of needing that level
     there. Returns the open sites and the gap.
@@ -65,7 +65,7 @@ def grids() -> None:
             hazard = independent(problem)
             solution, seconds = solve(problem, hazard, gap)
             row = [size, f"{solution.objective:,.3f}", f"{solution.gap:.3%}", f"{seconds:.1f}"]
-            if size > 10:  # HiGHS does not keep to its time limit on a model of this size
+            if size > 10:  # the MIP has no useful bound from 8 on
                 yield [*row, "not run", "", ""]
                 continue
             chances = hazard.profile.chances(problem.parts)

@@ -16,7 +16,14 @@ DEFAULT_TIME_LIMIT = 600.0
 
 Status = Literal["optimal", "feasible", "infeasible", "failed"]
 Criterion = Literal[
-    "mean", "mean-cvar", "mean-independent", "mean-value", "nominal", "worst", "worst-mean"
+    "mean",
+    "mean-cvar",
+    "mean-independent",
+    "mean-value",
+    "nominal",
+    "position-error",
+    "worst",
+    "worst-mean",
 ]
 
 

@@ -1,10 +1,13 @@
 """What a kind of problem adds to the results of a run."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+
+from ..evaluators.statistics import Estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +19,12 @@ class Finding:
     caption
         A sentence, without its full stop.
     headings
-        The label of each column of `table` that the report shows.
+        The label of each column of `table` that the report shows. The columns `KEY_low` and
+        `KEY_high` hold the interval of the column `KEY`, if it has one.
     most
         The report shows so many rows for each value of the first column.
+    in_terminal
+        Whether `run` prints it too.
     """
 
     title: str
@@ -26,14 +32,23 @@ class Finding:
     table: pd.DataFrame
     headings: Mapping[str, str]
     most: int = 100
+    in_terminal: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The finding as plain data."""
-        described = {key: getattr(self, key) for key in ("title", "caption", "headings", "most")}
+        described = {
+            key: getattr(self, key)
+            for key in ("title", "caption", "headings", "most", "in_terminal")
+        }
         return described | {"rows": self.table.to_dict("records")}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Finding":
         """What `to_dict` stored."""
-        table = pd.DataFrame(stored["rows"])
-        return cls(stored["title"], stored["caption"], table, stored["headings"], stored["most"])
+        table = pd.DataFrame(stored["rows"]).fillna(math.nan).infer_objects()
+        return cls(table=table, **{key: value for key, value in stored.items() if key != "rows"})
+
+
+def with_interval(key: str, value: Estimate) -> dict[str, float]:
+    """The three columns of an estimate in a finding's table."""
+    return {key: value.mean, f"{key}_low": value.low, f"{key}_high": value.high}

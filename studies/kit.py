@@ -35,7 +35,7 @@ class Kit:
     time_limit
         The seconds that an optimizer gets unless its policy says otherwise.
     findings
-        `(problem, plans, scenarios) -> dict[str, Finding]`, for the feasible plans by policy and
+        `(study, plans, scenarios) -> dict[str, Finding]`, for the feasible plans by policy and
         the draws on which they were scored.
     """
 

@@ -111,6 +111,7 @@ def claims_table(results: Results) -> TextTable:
         "mean-value": "loss in the mean scenario",
         "mean-independent": "mean without correlation",
         "nominal": "loss if nothing fails",
+        "position-error": "position error, by a heuristic",
         "worst": "worst case",
         "worst-mean": "mean under the worst correlation",
         None: "",
@@ -132,13 +133,16 @@ def claims_table(results: Results) -> TextTable:
 
 def finding_table(finding: Finding) -> TextTable:
     """The first rows of a problem's own table."""
-    table = finding.table[list(finding.headings)]
-    shown = table.groupby(table.columns[0], sort=False).head(finding.most)
-    rows = [
-        [cell if isinstance(cell, str) else figure(cell) for cell in row]
-        for row in shown.itertuples(index=False)
-    ]
-    words = takewhile(lambda cell: isinstance(cell, str), table.iloc[0])
+    table, keys = finding.table, list(finding.headings)
+
+    def cell(row: Any, key: str) -> str:
+        if f"{key}_high" in row:
+            return _with_error({"mean": row[key], "high": row[f"{key}_high"]})
+        return row[key] if isinstance(row[key], str) else figure(row[key])
+
+    shown = table.groupby(keys[0], sort=False).head(finding.most).to_dict("records")
+    rows = [[cell(row, key) for key in keys] for row in shown]
+    words = takewhile(lambda key: isinstance(shown[0][key], str), keys)
     return TextTable(finding.caption, list(finding.headings.values()), rows, len(list(words)))
 
 

@@ -15,7 +15,7 @@ from ..evaluators.verdict import figure, percent
 from ..scenarios.errors import listing
 from .results import Results
 from .study import Study
-from .tables import TextTable, engine_table, failures, ranking_table, refutations
+from .tables import TextTable, engine_table, failures, finding_table, ranking_table, refutations
 
 
 def _console(stderr: bool = False) -> Console:
@@ -62,6 +62,9 @@ def show_results(results: Results) -> None:
     say(results.manifest["title"], "", style="bold")
     _show_table(ranking_table(results, brief=True))
     _show_table(_narrower(engine_table(results)))
+    for finding in results.findings.values():
+        if finding.in_terminal:
+            _show_table(finding_table(finding))
     say(*results.verdict, style="bold")
     say(*failures(results), *refutations(results), style="red")
     say("", *results.manifest["notes"].values(), style="dim")

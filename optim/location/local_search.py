@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...scenarios.location.siting import Siting
 Value = Callable[[Bools, float], float]
 """The objective of some sites. If it is no lower than the cutoff, any such number will do."""
 
-_NEIGHBOURS = 8
+_NEIGHBOURS, _FAR_MOVES = 8, 4
 
 
 def round_off(problem: Siting, shares: Floats) -> Bools:
@@ -20,7 +21,9 @@ def round_off(problem: Siting, shares: Floats) -> Bools:
     opened = problem.must_open.copy()
     count = round(shares.sum()) if problem.site_count is None else problem.site_count
     for site in np.argsort(-shares, kind="stable"):
-        affordable = problem.fixed_cost @ opened + problem.fixed_cost[site] <= problem.budget
+        affordable = problem.fixed_cost @ opened + problem.fixed_cost[site] <= problem.budget * (
+            1 + 1e-10
+        )
         opened[site] |= opened.sum() < count and affordable
     return opened
 
@@ -38,7 +41,7 @@ def greedy_sites(problem: Siting, value: Value, deadline: float = math.inf) -> B
     )
     fresh = np.zeros(len(opened), bool)
     while opened.sum() != count and time.monotonic() < deadline:
-        room = problem.budget * (1 + 1e-12) - problem.fixed_cost @ opened
+        room = problem.budget * (1 + 1e-10) - problem.fixed_cost @ opened
         options = np.flatnonzero(~opened & (problem.fixed_cost <= room))
         if not len(options):
             break
@@ -64,18 +67,43 @@ def neighbours(problem: Siting) -> Ints:
 def polish(
     problem: Siting, opened: Bools, value: Value, near: Ints, deadline: float
 ) -> tuple[Bools, float]:
-    """Sites that no single change improves, and their objective."""
+    """Sites that no opening, closing or move to a `near` site improves, and their objective."""
     current, site, since_change = value(opened, math.inf), 0, 0
     while since_change < len(opened) and time.monotonic() < deadline:
         since_change += 1
-        for trial in _changes(opened, site, near):
-            if problem.allows(trial) and (new := value(trial, current)) < current - 1e-12 * abs(
-                current
-            ):
+        for trial in filter(problem.allows, _changes(opened, site, near)):
+            if _is_better(new := value(trial, current), current):
                 opened, current, since_change = trial, new, 0
                 break
         site = (site + 1) % len(opened)
     return opened, current
+
+
+def relocate(
+    problem: Siting, opened: Bools, value: Value, near: Ints, deadline: float
+) -> tuple[Bools, float]:
+    """`polish`, with far moves too: from the sites that are missed least to those wanted most."""
+
+    def best_flips(sites: Ints) -> list[int]:
+        values = {
+            site: value(_flipped(opened, site), math.inf)
+            for site in sites.tolist()
+            if time.monotonic() < deadline
+        }
+        return sorted(values, key=values.__getitem__)[:_FAR_MOVES]
+
+    while True:
+        opened, current = polish(problem, opened, value, near, deadline)
+        moves = product(best_flips(np.flatnonzero(opened)), best_flips(np.flatnonzero(~opened)))
+        trials = filter(problem.allows, (_flipped(opened, *move) for move in moves))
+        better = next((each for each in trials if _is_better(value(each, current), current)), None)
+        if better is None:
+            return opened, current
+        opened = better
+
+
+def _is_better(new: float, old: float) -> bool:
+    return new < old - 1e-12 * abs(old)
 
 
 def _changes(opened: Bools, site: int, near: Ints) -> Iterator[Bools]:

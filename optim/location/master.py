@@ -115,7 +115,10 @@ class _Master:
                 nodes_per_separation=4,
             )
             bound = tree.search(gap, self.deadline) * self.money
-        return Result(self.opened, self.objective, min(bound + problem.offset, self.objective))
+        bound += problem.offset
+        # Beside an objective of 0, what the offset leaves of rounding would be a vast gap.
+        proven = bound >= self.objective - 1e-7 * abs(problem.offset) * (not self.objective)
+        return Result(self.opened, self.objective, self.objective if proven else bound)
 
     def _loss(self, opened: Bools, cutoff: float) -> float:
         return self.worse.loss(opened, cutoff) if self.worse else self.mean.loss(opened)

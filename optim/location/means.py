@@ -7,7 +7,6 @@ import numpy as np
 
 from ...scenarios.arrays import Bools, Floats
 from ...scenarios.failures import Outages
-from ...scenarios.location.independent import tree_planes
 from ...scenarios.location.routes import Routes, scenario_planes
 from ...scenarios.location.siting import Siting
 
@@ -91,7 +90,9 @@ class Independent:
     def planes(self, opened: Floats, routes: Routes, tolerance: float) -> Planes:
         """Those of the tree of cases, or of a short list of backups if they are higher."""
         problem = self.problem
-        planes = Planes(*tree_planes(routes, problem.terms, opened, self.chances, tolerance)[:2])
+        planes = Planes(
+            *problem.independent_planes(routes, problem.terms, opened, self.chances, tolerance)[:2]
+        )
         if problem.max_backups is None or problem.needed > 1:
             return planes
         # Beyond the end of its list, a customer is unserved at least as often as the safest sites
@@ -104,6 +105,8 @@ class Independent:
             routes.only(routes.cost < end[routes.customer]),
             problem.terms._replace(penalty=end),
         )
-        level, saving, _ = tree_planes(nearer, terms, opened, self.chances, tolerance)
+        level, saving, _ = problem.independent_planes(
+            nearer, terms, opened, self.chances, tolerance
+        )
         all_fail = np.sort(self.chances[: len(opened)])[:length].prod()
         return planes.or_higher(Planes(level + all_fail * (problem.penalty - end), saving), opened)

@@ -14,6 +14,7 @@ from ..failures import Outages
 from ..failures.outages import distinct_rows
 from ..problem import Plan, Violation, look_up, refuse_other_keys
 from .access import Access
+from .chain import chain_planes
 from .independent import tree_planes
 from .routes import Routes, Terms, unit_costs
 
@@ -117,7 +118,7 @@ class Siting:
             )
             for at in range(0, len(failed), step)
         ]
-        return np.asarray(np.concatenate(service) + (self.offset + self.fixed_cost @ shares))
+        return self._tidy(np.concatenate(service) + (self.offset + self.fixed_cost @ shares))
 
     def independent_mean(
         self, routes: Routes, opened: Bools, chances: Floats
@@ -126,9 +127,29 @@ class Siting:
         calm = self.losses(routes, opened, self.calm().failed)[0] - self.offset
         tolerance = 1e-14 * calm / max(self.demand.sum(), 1e-300)
         shares = opened.astype(float)
-        level, saving, doubt = tree_planes(routes, self.terms, shares, chances, tolerance)
+        level, saving, doubt = self.independent_planes(
+            routes, self.terms, shares, chances, tolerance
+        )
         low = self.offset + self.fixed_cost @ shares + self.demand @ (level - saving @ shares)
-        return float(low), float(low + self.demand @ doubt)
+        return float(self._tidy(low)), float(self._tidy(low + self.demand @ doubt))
+
+    def independent_planes(
+        self, routes: Routes, terms: Terms, opened: Floats, chances: Floats, tolerance: float
+    ) -> tuple[Floats, Floats, Floats]:
+        """What `tree_planes` gives, by the quicker chain if only sites can fail."""
+        if self.is_direct:
+            return *chain_planes(routes, terms, opened, chances), np.zeros(len(self.customers))
+        return tree_planes(routes, terms, opened, chances, tolerance)
+
+    @cached_property
+    def is_direct(self) -> bool:
+        """Whether there are no crossings, and one route at most from a site to a customer."""
+        routes = self.access.listed
+        return (
+            routes is not None
+            and not self.access.crossings
+            and len(routes.cost) == np.isfinite(self.travel_cost).sum()
+        )
 
     def usable(self, routes: Routes, opened: Bools | None = None) -> Routes:
         """The routes that beat the penalty, and that start at an open site on a customer's list."""
@@ -156,6 +177,10 @@ class Siting:
     def allows(self, opened: Bools) -> bool:
         """Whether these sites keep the rules."""
         return not self._broken_rules(opened)
+
+    def _tidy(self, losses: Floats) -> Floats:
+        """Where the offset cancels the rest, rounding must not leave a crumb."""
+        return np.where(abs(losses) < 1e-12 * abs(self.offset), 0.0, losses)
 
     def _read(self, plan: Plan) -> tuple[Bools, list[Violation]]:
         names = plan.get("open") if isinstance(plan, Mapping) else None

@@ -1,25 +1,25 @@
 """The crossings that matter most, and the customers who wait longest."""
 
 from collections.abc import Mapping
+from typing import cast
 
-import numpy as np
 import pandas as pd
 
 from ...scenarios import Plan
 from ...scenarios.failures import Outages
 from ...scenarios.location import ReliableLocation
+from ...sim.hazard import support_of
 from ...sim.location import rank_crossings
 from ..findings import Finding
+from ..study import Study
 
 _MOST_SCENARIOS = 10_000
 
 
-def findings(
-    problem: ReliableLocation, plans: Mapping[str, Plan], scenarios: Outages
-) -> dict[str, Finding]:
+def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dict[str, Finding]:
     """Tables by policy, on the scoring draws."""
-    basis = ""
-    if len(scenarios) > _MOST_SCENARIOS and not np.ptp(scenarios.weights):
+    problem, basis = cast(ReliableLocation, study.problem), ""
+    if len(scenarios) > _MOST_SCENARIOS and support_of(study.hazard) is None:
         scenarios, basis = scenarios[:_MOST_SCENARIOS], f", on the first {_MOST_SCENARIOS:,} draws"
     outages = scenarios.merged()
     cost = "Minutes" if problem.access.listed is None else "Unit cost"

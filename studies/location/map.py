@@ -22,8 +22,7 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
     """Customers are darker the more they pay. Without coordinates, they become bars."""
     costs = problem.unit_costs(plan, worst.scenarios)[0]
     label = "Minutes" if problem.access.listed is None else "Unit cost"
-    failed = listing((shorten(name, 30) for name in worst.scenario["failed"]), 5) or "nothing"
-    axes.set_xlabel(f"Failed: {failed}", wrap=True, fontsize=9.5)
+    label_failures(axes, worst)
     if np.isnan(problem.customer_places).any():
         longest = np.argsort(-costs, kind="stable")[:_MOST_BARS][::-1]
         axes.barh(range(len(longest)), costs[longest])
@@ -33,7 +32,7 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
     _frame(axes, problem)
     keys = _draw_town(axes, problem.town, worst.scenarios.failed[0, len(problem.sites) :])
     keys |= _draw_customers(axes, problem, costs, f"{label} in the worst case")
-    keys |= draw_sites(axes, problem.site_places, problem.opened(plan), worst, "site")
+    keys |= draw_sites(axes, problem.site_places, problem.opened(plan), worst, "open site")
     axes.figure.legend(
         list(keys.values()), list(keys), loc="outside upper center", ncols=3, fontsize=9
     )
@@ -44,16 +43,22 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
         )
 
 
+def label_failures(axes: Axes, worst: Worst) -> None:
+    """Name what failed, under the map."""
+    failed = listing((shorten(name, 30) for name in worst.scenario["failed"]), 5) or "nothing"
+    axes.set_xlabel(f"Failed: {failed}", wrap=True, fontsize=9.5)
+
+
 def draw_sites(
     axes: Axes, places: Floats, opened: Bools, worst: Worst, noun: str
 ) -> dict[str, Any]:
     """The open sites, with those that fail crossed out. Returns the marks for a legend."""
     area = min(1400 / max(opened.sum(), 1), 46)
     style: dict[str, Any] = {"marker": "s", "ec": "white", "linewidths": 0.7, "zorder": 5}
-    keys = {f"Open {noun}": dots(axes, places[opened], area, COLOURS[0], **style)}
+    keys = {noun.capitalize(): dots(axes, places[opened], area, COLOURS[0], **style)}
     if (lost := worst.scenarios.failed[0, : len(opened)]).any():
         style |= {"marker": "X", "zorder": 6}
-        keys[f"Failed {noun}"] = dots(axes, places[lost], 130, "black", **style)
+        keys["Failed"] = dots(axes, places[lost], 130, "black", **style)
     return keys
 
 

@@ -1,0 +1,88 @@
+"""The mean position error of a layout on training draws, fast enough for local search."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.failures import Outages
+from ...scenarios.sensors import Sensors
+from ...scenarios.sensors.trilateration import fix
+
+_MOST_KEPT = 5_000_000
+
+
+class _Floor(NamedTuple):
+    sites: Floats
+    targets: Floats
+    shares: Floats  # of the demand
+    order: Ints  # each target's sites, nearest first
+    in_range: Bools
+    noise: Floats  # by trial and rank: the amount or the factor by which a range errs
+    logs: bool
+    no_fix_error: float
+
+
+class PositionError:
+    """Fixes are really made, so that near-collinear sensors pay for their mirror images.
+
+    Each target's mean error with each set of sensors is worked out once, from `trials` fixes.
+    """
+
+    def __init__(
+        self, problem: Sensors, scenarios: Outages, trials: int, rng: np.random.Generator
+    ) -> None:
+        from numba import float64, int64
+        from numba.typed import Dict
+
+        self._outages = scenarios.over(problem.parts).merged()
+        normals = rng.standard_normal((trials, problem.ranges_used))
+        logs = problem.ranging.noise == "shadowing"
+        noise = problem.ranging.measure(np.full(normals.shape, float(logs)), normals)
+        shares = problem.demand / (problem.demand.sum() or 1)
+        places = problem.site_places, problem.target_places
+        order, in_range = problem.sites_by_distance(problem.target_places)
+        self._floor = _Floor(*places, shares, order, in_range, noise, logs, problem.no_fix_error)
+        self._known = Dict.empty(int64, float64)
+
+    def __call__(self, opened: Bools, cutoff: float = math.inf) -> float:
+        """The mean over targets by demand, with no error above `no_fix_error`."""
+        if len(self._known) > _MOST_KEPT:
+            self._known.clear()
+        scenarios = self._outages.failed, self._outages.weights
+        return _mean_error(self._floor, opened, *scenarios, self._known)
+
+
+@kernel
+def _mean_error(floor: _Floor, opened: Bools, failed: Bools, weights: Floats, known: Any) -> float:
+    total, used = 0.0, np.empty(floor.noise.shape[1], np.int64)
+    for target, share in enumerate(floor.shares):
+        order = floor.order[target]
+        installed = order[opened[order] & floor.in_range[target]]
+        for scenario, weight in enumerate(weights):
+            count, key = 0, target + 1
+            for site in installed:
+                if not failed[scenario, site]:
+                    used[count], count = site, count + 1
+                    key = key * 6364136223846793005 + site + 1  # a hash, which wraps round
+                    if count == len(used):
+                        break
+            error = known.get(key, -1.0)
+            if error < 0:
+                error = known[key] = _trial_error(floor, target, used[:count])
+            total += share * weight * error
+    return total
+
+
+@kernel
+def _trial_error(floor: _Floor, target: int, used: Ints) -> float:
+    sensors, (x, y) = floor.sites[used], floor.targets[target]
+    distances, total = np.hypot(sensors[:, 0] - x, sensors[:, 1] - y), 0.0
+    for noise in floor.noise[:, : len(used)]:
+        found_x, found_y = fix(
+            sensors, distances * noise if floor.logs else distances + noise, floor.logs
+        )
+        error = math.hypot(found_x - x, found_y - y)
+        total += error if error < floor.no_fix_error else floor.no_fix_error
+    return total / len(floor.noise)

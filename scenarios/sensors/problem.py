@@ -1,0 +1,195 @@
+"""The sensors problem of Xie's chapter 5, and the fixes that a layout really gives."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from ..failures import Outages
+from ..location.access import RouteTable
+from ..location.siting import Siting
+from ..location.tables import read_sites
+from ..problem import Plan
+from ..settings import Amount, Count, Limit, Natural, Positive, checked
+from ..tables import Source, read_table
+from .trilateration import Noise, Ranging, trilaterate
+
+NO_SENSOR = -1
+_DECIBELS_PER_DECADE = 22
+_CELLS_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensors(Siting):
+    """Install sensors. A target gains its demand times the accuracies of its nearest working ones.
+
+    The loss is the cost of the sensors less the gain. As a `Siting`, a target's penalty is the
+    accuracy of its best site, and its cost for a sensor is how far that falls short.
+
+    Attributes
+    ----------
+    site_places, target_places
+        Rows (x, y). Distances and errors are in their unit.
+    accuracy
+        By target and site, with the weight on accuracy multiplied in.
+    ranges_used
+        A fix uses so many of the nearest working sensors within `range`.
+    no_fix_error
+        What no fix counts as, where one number has to cover both. No error then counts for more.
+    """
+
+    kind: ClassVar[str] = "sensors"
+    unit: ClassVar[str] = "cost less gain"
+    site_places: Floats
+    target_places: Floats
+    accuracy: Floats
+    range: float
+    ranging: Ranging
+    ranges_used: int
+    no_fix_error: float
+    origin: str = ""
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        sites: Source,
+        targets: Source,
+        *,
+        needed: Count = 3,
+        accuracy: Literal["inverse-square", "logarithmic"] = "inverse-square",
+        epsilon: Amount = 1,
+        range: Limit = math.inf,
+        weight: Amount = 1,
+        budget: Amount | None = None,
+        site_count: Natural | None = None,
+        noise: Noise | None = None,
+        range_error: Amount | None = None,
+        shadowing_db: Amount | None = None,
+        path_loss: Positive = 2.2,
+        ranges_used: Count | None = None,
+        no_fix_error: Positive | None = None,
+    ) -> "Sensors":
+        """Read files or DataFrames. The settings are the keys of a study's [problem]."""
+        site_table, fields = read_sites(sites)
+        target_table = read_table(targets, ["target", "x", "y", "demand"], name="targets")
+        here, there = (
+            np.column_stack([table.numbers("x"), table.numbers("y")])
+            for table in (site_table, target_table)
+        )
+        distances = np.linalg.norm(there[:, None] - here, axis=2)
+        for target, site in np.argwhere(distances + epsilon == 0):
+            message = f"it lies on site {fields['sites'][site]!r}. Set 'epsilon' above 0."
+            raise target_table.error(target, "x", message)
+        accuracies = weight * _accuracy(accuracy, distances, epsilon, range)
+        best, demand = accuracies.max(axis=1), target_table.numbers("demand", low=0)
+        if budget is not None and site_count is not None:
+            raise InputError("both 'budget' and 'site_count' are set. Keep one.")
+        del fields["existing"]
+        diagonal = float(np.hypot(*np.ptp(np.vstack([here, there]), axis=0)))
+        return cls(
+            **fields,
+            customers=tuple(target_table.text("target", unique=True)),
+            demand=demand,
+            penalty=best,
+            access=RouteTable.direct(best[:, None] - accuracies),
+            needed=needed,
+            offset=-needed * float(demand @ best),
+            budget=math.inf if budget is None else budget,
+            site_count=site_count,
+            site_places=here,
+            target_places=there,
+            accuracy=accuracies,
+            range=range,
+            ranging=_ranging(noise, range_error, shadowing_db, path_loss),
+            ranges_used=ranges_used or max(needed, 3),
+            no_fix_error=no_fix_error or min(range, diagonal / 2) or 1.0,
+        )
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The targets' names."""
+        return self.customers
+
+    @property
+    def description(self) -> str:
+        """The instance and its assumptions."""
+        spread = self.ranging.spread
+        error = f"{spread:.0%}" if self.ranging.noise == "shadowing" else f"{spread:g}"
+        sentences = [
+            f"Sensors at up to {len(self.sites):,} sites serve {len(self.targets):,} targets, each "
+            f"with its {self.needed} nearest that work. A loss is the sensors' cost less the "
+            "accuracy gained, and says nothing of geometry.",
+            f"The budget is {self.budget:,.10g}." * (self.budget < math.inf),
+            f"Exactly {self.site_count} sensors are installed." * (self.site_count is not None),
+            f"A fix uses {self.ranges_used} ranges, which are assumed to err by about {error}.",
+            self.origin,
+        ]
+        return " ".join(filter(None, sentences))
+
+    def errors(self, plan: Plan, scenarios: Outages, rng: np.random.Generator) -> Floats:
+        """The error of one fix, by scenario and target; NaN for no fix.
+
+        Generators in the same state give every plan the same noise, rank for rank.
+        """
+        working = self.opened(plan) & ~scenarios.over(self.parts).failed
+        step = _CELLS_AT_ONCE // (len(self.targets) * len(self.sites)) + 1
+        blocks = (working[at : at + step, None] for at in range(0, len(working), step))
+        return np.vstack([self.errors_at(self.target_places, block, rng) for block in blocks])
+
+    def errors_at(self, places: Floats, working: Bools, rng: np.random.Generator) -> Floats:
+        """The errors of fixes at `places`, with which marks of `working` sites are broadcast."""
+        used = self.used_sensors(places, working)
+        sensors = np.vstack([self.site_places, [np.nan, np.nan]])[used]
+        distances = np.linalg.norm(sensors - places[..., None, :], axis=-1)
+        ranges = self.ranging.measure(distances, rng.standard_normal(distances.shape))
+        shape = -1, used.shape[-1]
+        fixes = trilaterate(sensors.reshape(*shape, 2), ranges.reshape(shape), self.ranging.noise)
+        return np.asarray(np.linalg.norm(fixes.reshape(*used.shape[:-1], 2) - places, axis=-1))
+
+    def used_sensors(self, places: Floats, working: Bools) -> Ints:
+        """For each place the sites that its fix uses, nearest first, and then `NO_SENSOR`."""
+        order, in_range = self.sites_by_distance(places)
+        shape = np.broadcast_shapes(working.shape, order.shape)
+        order = np.broadcast_to(order, shape)
+        heard = np.take_along_axis(np.broadcast_to(working, shape), order, -1) & in_range
+        used = np.full((*shape[:-1], self.ranges_used), NO_SENSOR)
+        for rank in range(min(self.ranges_used, len(self.sites))):
+            first = heard.argmax(axis=-1, keepdims=True)
+            site = np.take_along_axis(order, first, -1)
+            used[..., rank] = np.where(np.take_along_axis(heard, first, -1), site, NO_SENSOR)[
+                ..., 0
+            ]
+            np.put_along_axis(heard, first, False, -1)
+        return used
+
+    def sites_by_distance(self, places: Floats) -> tuple[Ints, Bools]:
+        """For each place all sites, nearest first, and whether each of these is within range."""
+        distances = np.linalg.norm(places[..., None, :] - self.site_places, axis=-1)
+        order = np.argsort(distances, axis=-1, kind="stable")
+        return order, np.take_along_axis(distances, order, -1) <= self.range
+
+
+def _accuracy(kind: str, distances: Floats, epsilon: float, reach: float) -> Floats:
+    if kind == "inverse-square":
+        return np.asarray((distances <= reach) / (distances**2 + epsilon))
+    if math.isinf(reach):
+        raise InputError("the logarithmic accuracy falls to 0 at a sensor's range. Set 'range'.")
+    return np.asarray((_DECIBELS_PER_DECADE * np.log10(reach / (distances + epsilon))).clip(0))
+
+
+def _ranging(
+    noise: Noise | None, range_error: float | None, decibels: float | None, path_loss: float
+) -> Ranging:
+    if noise == "gaussian" or (noise is None and range_error is not None):
+        if range_error is None or decibels is not None:
+            raise InputError(
+                "Gaussian noise takes 'range_error', and no 'shadowing_db'. Set it so."
+            )
+        return Ranging("gaussian", range_error)
+    if range_error is not None:
+        raise InputError("shadowing takes 'shadowing_db', and no 'range_error'. Remove that.")
+    return Ranging.shadowing(2 if decibels is None else decibels, path_loss)

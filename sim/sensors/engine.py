@@ -1,0 +1,137 @@
+"""The SimPy model of sensors that fail and queue for repair. Time is in hours."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
+
+from ...scenarios import Plan
+from ...scenarios.arrays import Bools, Floats
+from ...scenarios.failures import Outages
+from ...scenarios.sensors import Sensors
+from ...scenarios.settings import Count, Fleet, Positive, checked
+from ..hazard import Hazard
+
+_WARM_UP_REPAIRS = 10
+
+
+class Upkeep:
+    """Sensors fail and wait for a crew, while targets ask for fixes at random moments.
+
+    If sensors fail independently, each does so at the rate at which it would be out for its failure
+    probability, were a crew always at hand. Any other hazard strikes every `shock_days` on average.
+
+    Parameters
+    ----------
+    days, fixes
+        The length of a replication, and the fixes asked for in it, in proportion to demand.
+    crews, repair_hours
+        Crews take sensors in the order in which they failed. Repair times are exponential.
+    """
+
+    measures: ClassVar[dict[str, str]] = {
+        "working": "Share of sensors working",
+        "availability": "Share of fixes made",
+        "error_median": "Median error",
+        "error_q90": "90% error",
+        "error_q95": "95% error",
+        "loss": "Loss as played",
+    }
+
+    @checked
+    def __init__(
+        self,
+        problem: Sensors,
+        hazard: Hazard,
+        *,
+        days: Positive = 30,
+        fixes: Count = 500,
+        crews: Fleet = math.inf,
+        repair_hours: Positive = 24,
+        shock_days: Positive = 10,
+    ) -> None:
+        self.problem, self.hazard, self.days, self.fixes = problem, hazard, days, fixes
+        self.crews, self.repair_hours, self.shock_days = crews, repair_hours, shock_days
+        profile = getattr(hazard, "profile", None)
+        independent = profile is not None and profile.is_independent
+        self._chances = profile.chances(problem.parts) if profile and independent else None
+
+    @property
+    def description(self) -> str:
+        """What one replication is."""
+        crews = "unlimited" if math.isinf(self.crews) else f"{self.crews:g}"
+        shocks = f" A draw of the hazard strikes every {self.shock_days:g} days on average."
+        return (
+            f"A replication asks for {self.fixes:,} fixes in {self.days:g} days."
+            f"{shocks * (self._chances is None)} Repair crews: {crews}; a repair takes "
+            f"{self.repair_hours:g} hours on average. These are assumptions. Errors are those of "
+            "the fixes that were made."
+        )
+
+    def replicate(self, plan: Plan, rng: np.random.Generator) -> dict[str, float]:
+        """The measures of one stretch of time, after a warm-up."""
+        problem, opened = self.problem, self.problem.opened(plan)
+        times = _WARM_UP_REPAIRS * self.repair_hours + np.sort(
+            rng.uniform(0, 24 * self.days, self.fixes)
+        )
+        demand = problem.demand if problem.demand.any() else np.ones(len(problem.demand))
+        targets = rng.choice(len(demand), self.fixes, p=demand / demand.sum())
+        failed = self.play(opened, times, rng)
+        errors = problem.errors_at(problem.target_places[targets], opened & ~failed, rng)
+        made = errors[~np.isnan(errors)]
+        values = [
+            1 - failed[:, opened].mean() if opened.any() else math.nan,
+            len(made) / len(errors),
+            *np.quantile(
+                made if len(made) else [math.nan], [0.5, 0.9, 0.95], method="median_unbiased"
+            ),
+            problem.loss(plan, Outages(failed, problem.parts)).mean(),
+        ]
+        return dict(zip(self.measures, map(float, values), strict=True))
+
+    def play(self, opened: Bools, times: Floats, rng: np.random.Generator) -> Bools:
+        """Which of the installed sensors are out at each of the `times`, given in rising order."""
+        env, failed = simpy.Environment(), np.zeros(len(opened), bool)
+        crews = simpy.Resource(env, int(min(self.crews, len(opened))))
+        # Each site has its own stream, so that plans which share a site share its luck.
+        key, sites = rng.integers(1 << 62), np.flatnonzero(opened).tolist()
+        streams = {site: np.random.default_rng([key, site]) for site in [*sites, len(opened)]}
+
+        def repair(site: int) -> ProcessGenerator:
+            failed[site] = True
+            with crews.request() as crew:
+                yield crew
+                yield env.timeout(streams[site].exponential(self.repair_hours))
+            failed[site] = False
+
+        def wear(site: int, chance: float) -> ProcessGenerator:
+            failed[site] = chance == 1
+            while 0 < chance < 1:
+                yield env.timeout(streams[site].exponential(self.repair_hours * (1 / chance - 1)))
+                yield from repair(site)
+
+        def strike(shocks: np.random.Generator) -> ProcessGenerator:
+            count = shocks.poisson(times[-1] / (24 * self.shock_days))
+            draws = self.hazard.sample(shocks, count + 1).over(self.problem.parts).failed
+            for time, hit in zip(
+                np.sort(shocks.uniform(0, times[-1], count)), draws[1:], strict=True
+            ):
+                yield env.timeout(time - env.now)
+                for site in np.flatnonzero(hit & opened & ~failed).tolist():
+                    env.process(repair(site))
+
+        def ask() -> ProcessGenerator:
+            for at, time in enumerate(times.tolist()):
+                yield env.timeout(max(time - env.now, 0))
+                seen[at] = failed
+
+        if self._chances is None:
+            env.process(strike(streams[len(opened)]))
+        else:
+            for site in sites:
+                env.process(wear(site, self._chances[site]))
+        seen = np.empty((len(times), len(opened)), bool)
+        env.run(until=env.process(ask()))
+        return seen
