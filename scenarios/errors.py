@@ -19,6 +19,11 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(texts[:most]) + rest
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 site" or "2,000 sites"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to `name`, or else lists them."""
     by_lower_case = {each.lower(): each for each in known}

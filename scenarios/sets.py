@@ -67,7 +67,7 @@ class Scenarios:
 def read_shares(table: Table, column: str = "probability", default: float | None = None) -> Floats:
     """A column of numbers from 0 to 1."""
     remedy = "Give a share, such as 0.25."
-    return table.numbers(column, low=0, high=1, default=default, remedy=remedy)
+    return table.numbers(column, low=0, high=1, default=default, remedy=remedy, percent=True)
 
 
 def read_probabilities(table: Table) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..evaluators.statistics import Estimate
 from ..evaluators.verdict import figure, percent, worst_figure
+from ..scenarios.errors import counted
 from .findings import Finding
 from .results import Results
 
@@ -48,7 +49,7 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
     unit, draws = results.manifest["unit"], results.manifest["draws"]
     basis = f"on {draws:,} common draws (± is a 95% interval)"
     if results.comparison.exact:
-        basis = f"exactly, over all {draws:,} scenarios"
+        basis = f"exactly, over {counted(draws, 'scenario')}"
     caption = f"{unit[:1].upper()}{unit[1:]}{in_unit}, {basis}"
     return TextTable(caption, headings, rows, labels=2)
 

@@ -12,7 +12,7 @@ from rich.table import Table
 from ..evaluators import Check
 from ..evaluators.tasks import Progress
 from ..evaluators.verdict import figure, percent
-from ..scenarios.errors import listing
+from ..scenarios.errors import counted, listing
 from .results import Results
 from .study import Study
 from .tables import TextTable, engine_table, failures, finding_table, ranking_table, refutations
@@ -95,7 +95,7 @@ def show_check(study: Study, check: Check) -> None:
         mean, low, high = map(figure, check.expected)
         basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
         if check.exact:
-            basis = f"exact, over all {check.draws:,} scenarios" if check.draws else "exact"
+            basis = f"exact, over {counted(check.draws, 'scenario')}" if check.draws else "exact"
         say(f"Mean: {mean} {study.problem.unit} ({basis})")
     if worst := check.worst:
         proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"

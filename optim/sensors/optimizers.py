@@ -4,9 +4,12 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from ...scenarios import InputError
+from ...scenarios.arrays import Bools
 from ...scenarios.sensors import Sensors
-from ...scenarios.settings import Amount, Count, checked
+from ...scenarios.settings import Amount, Count, Natural, checked
 from ..location.local_search import greedy_sites, neighbours, relocate
 from ..location.master import minimise
 from ..location.optimizers import mean_loss
@@ -14,6 +17,7 @@ from ..protocol import Context, Solution
 from .position_error import PositionError
 
 _START_GAP = 1e-3
+_SHAKEN_SITES = 120
 
 
 @checked
@@ -32,13 +36,15 @@ def geometry(
     context: Context,
     *,
     budget: Amount | None = None,
-    draws: Count = 500,
-    trials: Count = 48,
+    draws: Count = 2000,
+    trials: Count = 64,
+    shakes: Natural | None = None,
 ) -> Solution:
     """The least mean position error that local search finds. A heuristic, with no bound.
 
     It starts from the plan of `reliable`. Unless it or the problem has a `budget`, or the problem a
-    number of sites, it spends no more than that plan does.
+    number of sites, it spends no more than that plan does. It then tries to leave each local
+    optimum, so many `shakes` in all, by moving a few sensors at random.
     """
     if budget is not None:
         if problem.site_count is not None:
@@ -49,5 +55,17 @@ def geometry(
     if math.isinf(problem.budget) and problem.site_count is None:
         problem = replace(problem, budget=float(problem.fixed_cost @ start))
     error = PositionError(problem, context.draws(draws), trials, context.rng)
-    opened, objective = relocate(problem, start, error, neighbours(problem), deadline)
+    near = neighbours(problem)
+    opened, objective = relocate(problem, start, error, near, deadline)
+    for _ in range(_SHAKEN_SITES // len(opened) if shakes is None else shakes):
+        if problem.allows(shaken := _shake(opened, context.rng)) and time.monotonic() < deadline:
+            other, value = relocate(problem, shaken, error, near, deadline)
+            opened, objective = (other, value) if value < objective else (opened, objective)
     return Solution(problem.plan(opened), objective, criterion="position-error")
+
+
+def _shake(opened: Bools, rng: np.random.Generator) -> Bools:
+    moves, shaken = min(3, opened.sum(), (~opened).sum()), opened.copy()
+    for marks in (opened, ~opened):
+        shaken[rng.permutation(np.flatnonzero(marks))[:moves]] ^= True
+    return shaken

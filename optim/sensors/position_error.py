@@ -4,13 +4,15 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats.qmc import Halton
 
 from ...scenarios.arrays import Bools, Floats, Ints, kernel
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...scenarios.sensors.trilateration import fix
 
-_MOST_KEPT = 5_000_000
+_MOST_KEPT, _SPARES = 5_000_000, 9
 
 
 class _Floor(NamedTuple):
@@ -19,7 +21,7 @@ class _Floor(NamedTuple):
     shares: Floats  # of the demand
     order: Ints  # each target's sites, nearest first
     in_range: Bools
-    noise: Floats  # by trial and rank: the amount or the factor by which a range errs
+    noise: Floats  # by target, trial and rank: the amount or the factor by which a range errs
     logs: bool
     no_fix_error: float
 
@@ -37,7 +39,9 @@ class PositionError:
         from numba.typed import Dict
 
         self._outages = scenarios.over(problem.parts).merged()
-        normals = rng.standard_normal((trials, problem.ranges_used))
+        # Evenly spread errors, and others for each target, leave the search less luck to exploit.
+        evenly = (Halton(problem.ranges_used, rng=rng).random(trials) for _ in problem.targets)
+        normals = ndtri(np.array(list(evenly)))
         logs = problem.ranging.noise == "shadowing"
         noise = problem.ranging.measure(np.full(normals.shape, float(logs)), normals)
         shares = problem.demand / (problem.demand.sum() or 1)
@@ -56,33 +60,51 @@ class PositionError:
 
 @kernel
 def _mean_error(floor: _Floor, opened: Bools, failed: Bools, weights: Floats, known: Any) -> float:
-    total, used = 0.0, np.empty(floor.noise.shape[1], np.int64)
+    total, used = 0.0, np.empty(floor.noise.shape[2], np.int64)
     for target, share in enumerate(floor.shares):
         order = floor.order[target]
         installed = order[opened[order] & floor.in_range[target]]
-        for scenario, weight in enumerate(weights):
-            count, key = 0, target + 1
-            for site in installed:
-                if not failed[scenario, site]:
-                    used[count], count = site, count + 1
-                    key = key * 6364136223846793005 + site + 1  # a hash, which wraps round
-                    if count == len(used):
-                        break
-            error = known.get(key, -1.0)
-            if error < 0:
-                error = known[key] = _trial_error(floor, target, used[:count])
-            total += share * weight * error
+        # A move far away changes nothing here, if no draw has to look beyond the nearest sensors.
+        nearest = _key(-1 - target, installed[: len(used) + _SPARES])
+        mean = known.get(nearest, -1.0)
+        if mean < 0:
+            mean, looked_at = 0.0, 0
+            for scenario, weight in enumerate(weights):
+                count, rank = 0, 0
+                while rank < len(installed) and count < len(used):
+                    used[count] = installed[rank]
+                    count, rank = count + 1 - failed[scenario, installed[rank]], rank + 1
+                key, looked_at = (
+                    _key(target, used[:count]),
+                    max(looked_at, rank + (count < len(used))),
+                )
+                error = known.get(key, -1.0)
+                if error < 0:
+                    error = known[key] = _trial_error(floor, target, used[:count])
+                mean += weight * error
+            if looked_at <= len(used) + _SPARES:
+                known[nearest] = mean
+        total += share * mean
     return total
+
+
+@kernel
+def _key(target: int, sites: Ints) -> int:
+    """A 64-bit hash, whose products wrap round."""
+    key = 2 * target + 1
+    for site in sites:
+        key = key * 6364136223846793005 + site + 1
+    return key
 
 
 @kernel
 def _trial_error(floor: _Floor, target: int, used: Ints) -> float:
     sensors, (x, y) = floor.sites[used], floor.targets[target]
     distances, total = np.hypot(sensors[:, 0] - x, sensors[:, 1] - y), 0.0
-    for noise in floor.noise[:, : len(used)]:
+    for noise in floor.noise[target, :, : len(used)]:
         found_x, found_y = fix(
             sensors, distances * noise if floor.logs else distances + noise, floor.logs
         )
         error = math.hypot(found_x - x, found_y - y)
         total += error if error < floor.no_fix_error else floor.no_fix_error
-    return total / len(floor.noise)
+    return total / len(floor.noise[target])

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Bools
 from ..sets import Scenarios
-from ..tables.names import join_names
+from ..tables.names import write_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class Outages(Scenarios):
     def to_frame(self) -> pd.DataFrame:
         """The names of the failed parts, and how many they are."""
         rows, which = distinct_rows(self.failed)
-        names = [join_names(compress(self.parts, row)) for row in self.failed[rows].tolist()]
+        names = write_names(self.parts, self.failed[rows])
         failed = np.array(names, dtype=object)[which]
         return pd.DataFrame({"failed": failed, "failures": self.failed.sum(axis=1)})
 

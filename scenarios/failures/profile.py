@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..tables import Source, read_table
-from ..tables.names import join_names
+from ..tables.names import write_names
 from . import readers
 from .groups import Group
 from .outages import Outages
@@ -116,7 +115,7 @@ class Profile:
     def to_scenarios(self) -> pd.DataFrame:
         """A row for each scenario that can happen."""
         outages = self.outages()
-        failed = _cells(self.parts, outages.failed)
+        failed = write_names(self.parts, outages.failed)
         return pd.DataFrame({"failed": failed, "probability": outages.weights.clip(max=1)})
 
     def to_marginals(self) -> pd.DataFrame:
@@ -148,7 +147,7 @@ class Profile:
         """
         rows: list[Any] = []
         for each in (group.stations(epsilon) for group in self.groups):
-            rows += zip(_cells(each.parts, each.serves), each.propensity, strict=True)
+            rows += zip(self._cells(each.parts, each.serves), each.propensity, strict=True)
         return pd.DataFrame(rows, columns=["serves", "propensity"])
 
     def _subsets(self) -> Iterator[tuple[list[str], Floats]]:
@@ -156,8 +155,7 @@ class Profile:
         for group in self.groups:
             marginals = group.marginals().clip(max=1)
             members = to_members(np.arange(len(marginals)), len(group.parts))
-            yield _cells(group.parts, members), marginals
+            yield self._cells(group.parts, members), marginals
 
-
-def _cells(parts: Sequence[str], members: Bools) -> list[str]:
-    return [join_names(compress(parts, row)) for row in members.tolist()]
+    def _cells(self, parts: tuple[str, ...], marks: Bools) -> list[str]:
+        return write_names(self.parts, Outages(marks, parts).over(self.parts).failed)

@@ -1,5 +1,6 @@
 """The four ways to write a failure profile as a table. Each gives independent groups."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import compress
@@ -9,9 +10,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from ..sets import read_shares
 from ..tables import Table
+from ..tables.names import read_names
 from .groups import ROUNDING, Cases, Group, Stations
 from .outages import Outages
 from .subsets import in_words, over_subsets, over_supersets, table_for, to_indices
@@ -37,12 +39,14 @@ def lone_parts(names: Sequence[str], chances: Floats) -> list[Group]:
 def read_scenarios(table: Table, known: Known) -> list[Group]:
     """Columns failed and probability. Nothing fails with the probability that remains."""
     chances, (parts, [failed]) = read_shares(table), _members(table, known, "failed")
-    if chances.sum() > 1 + 1e-6:
+    if chances.sum() > 1 + ROUNDING:
         raise InputError(
             f"{table.place}, column 'probability': the probabilities sum to {chances.sum():.9g}, "
             "but scenarios exclude each other, so the sum is at most 1. Correct them."
         )
-    rest = 1 - chances.sum()
+    if (rest := 1 - chances.sum()) < -1e-6:
+        message = f"the probabilities sum to {chances.sum():.9g}, and were scaled to sum to 1."
+        warnings.warn(f"{table.place}: {message}", InputWarning, stacklevel=2)
     failed = np.vstack([failed, np.zeros(len(parts), bool)])
     outages = Outages(failed, parts, weights=np.append(chances, rest * (rest > 1e-12))).merged()
     fallible = list(compress(parts, outages.failed.sum(axis=0)))
@@ -130,7 +134,9 @@ def _deduce(known: Floats, larger: Ints, smaller: Ints, ratio: Floats) -> tuple[
 
 def _members(table: Table, known: Known, *columns: str) -> tuple[tuple[str, ...], Bools]:
     """The parts that `columns` name, and for each column the marks by row and part."""
-    cells = [table.lists(column, known, _HOME) for column in columns]
+    if "given" not in columns and any(table.text("given", defaults=[""] * len(table))):
+        raise InputError(f"{table.place}: it has a column 'given'. Read it as conditionals.")
+    cells = read_names(table, *columns, known=known, home=_HOME)
     named = {name for lists in cells for names in lists for name in names}
     in_order = sorted(named, key=lambda name: (len(name), name)) if known is None else known
     parts = tuple(name for name in in_order if name in named)

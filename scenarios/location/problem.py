@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..failures import Profile
 from ..rail import Line, read_lines
 from ..settings import Amount, Count, Limit, Natural, Positive, checked
@@ -143,14 +143,15 @@ class ReliableLocation(Siting):
     @property
     def description(self) -> str:
         """The instance and its rules."""
-        crossings = len(self.access.crossings)
+        crossings, tried = len(self.access.crossings), 1 + (self.max_backups or 0)
         sentences = [
-            f"Up to {len(self.sites):,} sites serve {len(self.customers):,} customers"
-            + (f", by routes over {crossings:,} crossings." if crossings else "."),
+            f"The problem has {counted(len(self.sites), 'site')} and "
+            f"{counted(len(self.customers), 'customer')}"
+            + (f", with routes over {counted(crossings, 'crossing')}." if crossings else "."),
             "A loss includes the sites' fixed costs." * bool(self.fixed_cost.any()),
-            f"Exactly {self.site_count} sites open." * (self.site_count is not None),
-            f"The {self.must_open.sum()} existing sites stay open." * bool(self.must_open.any()),
-            f"A customer tries only its {1 + (self.max_backups or 0)} nearest open sites."
+            f"A plan opens exactly {self.site_count}." * (self.site_count is not None),
+            "Existing sites stay open." * bool(self.must_open.any()),
+            f"A customer tries only the nearest {counted(tried, 'open site')}."
             * (self.max_backups is not None),
             self.origin,
         ]

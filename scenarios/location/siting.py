@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Bools, Floats, freeze
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..failures import Outages
 from ..failures.outages import distinct_rows
 from ..problem import Plan, Violation, look_up, refuse_other_keys
@@ -201,7 +201,8 @@ class Siting:
             for at in np.flatnonzero(self.must_open & ~opened)
         ]
         if self.site_count is not None and opened.sum() != self.site_count:
-            message = f"The plan opens {opened.sum()} sites, and must open {self.site_count}."
+            count = counted(int(opened.sum()), "site")
+            message = f"The plan opens {count}, and must open {self.site_count}."
             broken.append(Violation("site-count", message))
         if (spent := self.fixed_cost @ opened) > self.budget * (1 + 1e-9):
             message = (

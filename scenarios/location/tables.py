@@ -10,6 +10,7 @@ from ..coordinates import great_circle_miles, read_degrees
 from ..errors import InputError, InputWarning, listing
 from ..sets import read_shares
 from ..tables import Source, Table, read_table
+from ..tables.names import read_names
 from .access import RouteTable
 from .routes import NO_PART, Routes
 
@@ -21,11 +22,14 @@ def read_sites(source: Source, fixed_cost: float | None = None) -> tuple[Table, 
     """The table, and the problem's fields on sites. `fixed_cost` makes that column optional."""
     optional = ["fixed_cost", "failure_probability", "existing", *_PLACES]
     table = read_table(source, ["site"], optional=optional, name="sites")
-    chances = read_shares(table, "failure_probability", default=0)
+    table.warn_if_misspelt(
+        "failure_probability", "probability", "failure", "failure_prob", "p_fail"
+    )
+    can_fail, priced = table.has("failure_probability"), table.has("fixed_cost")
     return table, {
         "sites": tuple(table.text("site", unique=True)),
-        "fixed_cost": table.numbers("fixed_cost", low=0, default=fixed_cost),
-        "failure_probability": chances if table.has("failure_probability") else None,
+        "fixed_cost": table.numbers("fixed_cost", low=0, default=None if priced else fixed_cost),
+        "failure_probability": read_shares(table, "failure_probability") if can_fail else None,
         "existing": table.switches("existing"),
         "must_open": np.zeros(len(table), bool),
     }
@@ -68,6 +72,17 @@ def read_tables(
         access = RouteTable.direct(cost_per_distance * _distances(here, there, in_degrees, metric))
     else:
         access = _read_routes(routes, fields["sites"], fields["customers"])
+    routes_of = access.listed
+    served = routes_of.customer[routes_of.cost < fields["penalty"][routes_of.customer]]
+    if lost := [
+        fields["customers"][at] for at in np.setdiff1d(np.flatnonzero(fields["penalty"]), served)
+    ]:
+        warnings.warn(
+            f"{customer_table.place}: no site can serve {listing(lost)} for less than the penalty. "
+            "If one should, check the routes, coordinates and units.",
+            InputWarning,
+            stacklevel=2,
+        )
     places = {"site_places": here, "customer_places": there, "in_degrees": in_degrees}
     return fields | places | {"access": access}
 
@@ -98,7 +113,8 @@ def _read_routes(source: Source, sites: tuple[str, ...], customers: tuple[str, .
     table = read_table(source, ["customer", "site", "unit_cost"], optional=["needs"], name="routes")
     customer = table.indices("customer", customers, "the customers")
     site = table.indices("site", sites, "the sites")
-    lists = table.lists("needs", optional=True)
+    table.warn_if_misspelt("needs", "crossing", "crossings", "via", "requires", "bridges")
+    [lists] = read_names(table, "needs")
     part = {name: at for at, name in enumerate(sites)}
     needs = np.full((len(table), 1 + max(map(len, lists))), NO_PART)
     needs[:, 0] = site
@@ -109,8 +125,8 @@ def _read_routes(source: Source, sites: tuple[str, ...], customers: tuple[str, .
                 raise table.error(
                     row, "needs", f"{name!r} is a site. Give the crossing its own name."
                 )
-    if alone := [customers[at] for at in np.setdiff1d(np.arange(len(customers)), customer)]:
-        message = f"no route leads to {listing(alone)}, who will always pay the penalty."
+    if part.get("0", 0) >= len(sites):
+        message = "'0' in 'needs' is taken as a crossing. If it means none, empty those cells."
         warnings.warn(f"{table.place}: {message}", InputWarning, stacklevel=2)
     routes = Routes.of(len(customers), customer, table.numbers("unit_cost", low=0), needs)
     return RouteTable(routes, tuple(part)[len(sites) :])

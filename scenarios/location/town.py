@@ -54,7 +54,7 @@ def read_town(
         table, fields = read_sites(sites, fixed_cost=0)
         site_nodes = _snap(table, network)
     homes = all_homes = network.homes if network.homes.any() else network.can_stop
-    if within_minutes < math.inf:
+    if within_minutes < math.inf and (sites is None or customers is None):
         homes = homes & (network.minutes_from(site_nodes[fields["existing"]]) <= within_minutes)
         if not homes.any():
             raise InputError(
@@ -82,9 +82,6 @@ def read_town(
         nodes, shares = _centres(network, homes, districts)
         names = numbered(network.street[node] or "Unnamed road" for node in nodes)
         fields |= {"customers": names, "demand": shares, "penalty": np.full(len(nodes), penalty)}
-        fields["unit"] = (
-            "minutes' drive per call" if not fields["fixed_cost"].any() else "cost units"
-        )
         origin.append("Calls are assumed to follow the junctions of residential streets.")
         if left_out := 1 - homes.sum() / all_homes.sum():
             origin.append(
@@ -94,6 +91,8 @@ def read_town(
     else:
         table, more = read_customers(customers, penalty)
         nodes, fields = _snap(table, network), fields | more
+    if not fields["fixed_cost"].any():
+        fields["unit"] = "minutes' drive per call" if customers is None else "demand-minutes"
     if both := set(fields["sites"]) & set(network.crossings):
         raise InputError(f"the site {listing(both)} has the name of a crossing. Rename it.")
     to_degrees = network.plane.to_degrees

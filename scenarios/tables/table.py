@@ -16,7 +16,6 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning, listing, suggest
 from .grids import Grid, column_key, frame_grid, read_grid
-from .names import split_names
 from .numbers import decimal_marks, readings
 
 Source = Path | str | pd.DataFrame
@@ -84,35 +83,9 @@ class Table:
                 raise self.error(row, column, f"{name!r} is not in {home}. {suggest(name, known)}")
         return np.array([position[name] for name in names], dtype=np.int64)
 
-    def lists(
-        self,
-        column: str,
-        known: Sequence[str] | None = None,
-        home: str = "",
-        *,
-        optional: bool = False,
-    ) -> list[list[str]]:
-        """A column with any number of names in each cell. With `known`, no others may appear."""
-        if optional and not self.has(column):
-            self._warn_if_misspelt(column)
-            return [[] for _ in self._rows]
-        allowed, lists = set(known or ()), []
-        for row, cell in enumerate(self._cells(column)):
-            lists.append(split_names(_as_text(cell), allowed))
-            for name in lists[-1]:
-                if known is not None and name not in allowed:
-                    raise self.error(
-                        row,
-                        column,
-                        f"{name!r} is not in {home}. {suggest(name, known)} Separate names by "
-                        "spaces, or by semicolons if they hold spaces.",
-                    )
-        return lists
-
     def switches(self, column: str) -> Bools:
         """An optional column of yes or no, which is no where it is empty."""
-        if not self.has(column):
-            self._warn_if_misspelt(column)
+        self.warn_if_misspelt(column)
         words = self.text(column, defaults=["0"] * len(self))
         for row, word in enumerate(words):
             if word.lower() not in _SWITCHES:
@@ -127,12 +100,21 @@ class Table:
         high: float = math.inf,
         default: float | None = None,
         remedy: str = "Correct the value.",
+        percent: bool = False,
     ) -> Floats:
-        """A column of finite numbers. With a `default`, the column or its cells may be absent."""
+        """A column of finite numbers. With a `default`, the column or its cells may be absent.
+
+        With `percent`, a cell such as 5% is 0.05.
+        """
         if default is not None and not self.has(column):
-            self._warn_if_misspelt(column)
+            self.warn_if_misspelt(column)
             return np.full(len(self), float(default))
         cells = self._cells(column)
+        per_cent = [percent and str(cell).strip().endswith("%") for cell in cells]
+        cells = [
+            cell.strip(" %\xa0") if sign else cell
+            for cell, sign in zip(cells, per_cent, strict=True)
+        ]
         marks = decimal_marks(cells)
         # Tabs tell nothing of the locale, and 60.000 beside 45.000 may well be thousands.
         may_group = self._delimiter == "\t" and all(_is_round(cell) for cell in cells)
@@ -149,6 +131,7 @@ class Table:
                     value = parsed[cell]
             except InputError as error:
                 raise self.error(row, column, str(error)) from None
+            value, cell = (value / 100, f"{cell}%") if per_cent[row] else (value, cell)
             if not low <= value <= high:
                 fault = f"above {high:g}" if value > high else f"below {low:g}"
                 fault = "negative" if value < low == 0 else fault
@@ -178,12 +161,18 @@ class Table:
             f"{listing(filter(None, self.columns), 20) or 'nothing'}. Add or rename a column."
         )
 
-    def _warn_if_misspelt(self, column: str) -> None:
-        """An optional column that goes unnoticed would change the result in silence."""
-        key = column_key(column)
+    def warn_if_misspelt(self, column: str, *other_names: str) -> None:
+        """Warn if an optional column is absent, but an unused one may be meant for it."""
+        if self.has(column):
+            return
+        key, synonyms = column_key(column), set(map(column_key, other_names))
         for name, other in zip(self.columns, self._keys, strict=True):
             alike = other.startswith(key) or get_close_matches(key, [other], cutoff=0.85)
-            if alike and other not in self._expected and not any(map(str.isdigit, key)):
+            if (
+                (alike or other in synonyms)
+                and other not in self._expected
+                and not any(map(str.isdigit, key))
+            ):
                 message = f"column {name!r} is ignored. If it means '{column}', rename it."
                 warnings.warn(f"{self.place}: {message}", InputWarning, stacklevel=3)
 

@@ -1,14 +1,17 @@
 """The hazards of a siting problem: a failure profile in any form, or a railway."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
-from ...scenarios import InputError, Plan
+from ...scenarios import InputError, InputWarning, Plan
+from ...scenarios.errors import counted
 from ...scenarios.failures import Outages, Profile
 from ...scenarios.failures.readers import lone_parts
 from ...scenarios.location import ReliableLocation
@@ -19,6 +22,7 @@ from ...scenarios.tables import Source
 from ..rail import Railway, Stops
 
 _MOST_LISTED = 1 << 16
+_TrainLength = Annotated[float, Field(gt=0, le=10)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,11 @@ def independent(
     if site_probability is not None:
         chances[: len(problem.sites)] = site_probability
     if crossing_probability:
+        if not problem.access.crossings:
+            raise InputError(
+                "'hazard.crossing_probability' is set, but there are no crossings. Name them in "
+                "the routes' column 'needs'."
+            )
         chances[len(problem.sites) :] = crossing_probability
     if file is not None:
         given = Profile.independent(file, problem.parts)
@@ -88,8 +97,8 @@ def independent(
     return Failing(
         problem,
         profile,
-        f"In a draw, each of {len(profile.parts):,} parts fails on its own, with probability "
-        f"{' to '.join(ends)}.",
+        f"In a draw, {counted(len(profile.parts), 'part')} can fail, each on its own with "
+        f"probability {' to '.join(ends)}.",
     )
 
 
@@ -124,10 +133,10 @@ def railway(
     *,
     lines: Source | None = None,
     trains_per_day: Amount | dict[str, Amount] = 24,
-    length_mi: tuple[Positive, Positive] = (0.8, 2.0),
+    length_mi: tuple[_TrainLength, _TrainLength] = (0.8, 2.0),
     speed_mph: Positive = 30,
     stops_per_100_mi: Amount = 1,
-    stop_minutes: Positive | None = None,
+    stop_minutes: Annotated[float, Field(gt=0, le=720)] | None = None,
     reports: Source | None = None,
     state: str | None = None,
 ) -> Railway:
@@ -149,13 +158,22 @@ def railway(
     )
     if stop_minutes is not None:
         stops = stops.with_median(stop_minutes)
+    _warn_of_unused_chances(problem, "railway")
     return Railway(
         problem.parts, known, trains_per_day, length_mi, speed_mph, stops_per_100_mi, stops
     )
 
 
 def _correlated(problem: Siting, profile: Profile, form: str) -> Failing:
+    _warn_of_unused_chances(problem, form)
     description = (
-        f"In a draw, up to {len(profile.parts):,} parts fail together, by the given {form}."
+        f"In a draw, failures of {counted(len(profile.parts), 'part')} follow the given {form}."
     )
     return Failing(problem, profile, description)
+
+
+def _warn_of_unused_chances(problem: Siting, hazard: str) -> None:
+    own = problem.failure_probability
+    if own is not None and own[: len(problem.sites)].any():
+        message = f"The sites' failure_probability is not used: failures follow the {hazard} alone."
+        warnings.warn(message, InputWarning, stacklevel=2)

@@ -11,7 +11,7 @@ from simpy.events import ProcessGenerator
 
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats
-from ...scenarios.errors import listing, suggest
+from ...scenarios.errors import counted, listing, suggest
 from ...scenarios.failures import Outages
 from ...scenarios.rail import Line
 from ..outages import Status
@@ -70,8 +70,9 @@ class Railway:
             traffic = f"{rates[0]:g} on each line ({names})"
         crossings = len({name for line in self.lines for name in line.crossings})
         return (
-            f"A draw is a random moment on a railway with {crossings} crossings. Trains a day: "
-            f"{traffic}. They are {min(self.length_mi):g} to {max(self.length_mi):g} miles long, "
+            f"A draw is a random moment on a railway with {counted(crossings, 'crossing')}. "
+            f"Trains a day: {traffic}. "
+            f"They are {min(self.length_mi):g} to {max(self.length_mi):g} miles long, "
             f"run at {self.speed_mph:g} mph and stop at a rate of {self.stops_per_100_mi:g} in 100 "
             f"miles; these are assumptions. The median stop is "
             f"{self.stops.median_minutes:.0f} minutes ({self.stops.source})."

@@ -96,7 +96,7 @@ class Upkeep:
         env, failed = simpy.Environment(), np.zeros(len(opened), bool)
         crews = simpy.Resource(env, int(min(self.crews, len(opened))))
         # Each site has its own stream, so that plans which share a site share its luck.
-        key, sites = rng.integers(1 << 62), np.flatnonzero(opened).tolist()
+        key, sites = int(rng.integers(1 << 62)), np.flatnonzero(opened).tolist()
         streams = {site: np.random.default_rng([key, site]) for site in [*sites, len(opened)]}
 
         def repair(site: int) -> ProcessGenerator:

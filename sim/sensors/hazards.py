@@ -68,7 +68,7 @@ def tornado(
     tornadoes = Tornadoes(miles, min_rating=min_rating)
     storm = (
         f"Each draw is one tornado rated EF{min_rating} or more, given that it touches the convex "
-        f"hull of the sites. It is assumed to knock out {knocks_out:.0%} of the sensors in its path."
+        f"hull of the sites. It is assumed to knock out {knocks_out:.0%} of those in its path."
     )
     return Storms(problem, partial(_in_path, tornadoes, miles, knocks_out), storm, 4096)
 

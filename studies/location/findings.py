@@ -6,6 +6,7 @@ from typing import cast
 import pandas as pd
 
 from ...scenarios import Plan
+from ...scenarios.errors import listing
 from ...scenarios.failures import Outages
 from ...scenarios.location import ReliableLocation
 from ...sim.hazard import support_of
@@ -24,6 +25,7 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
     outages = scenarios.merged()
     cost = "Minutes" if problem.access.listed is None else "Unit cost"
     found = {
+        "sites": open_sites(plans, "The sites that each plan opens"),
         "customers": Finding(
             "Who waits longest",
             f"The customers with the highest mean cost per unit of demand{basis}",
@@ -36,18 +38,28 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
                 "unserved": "Share unserved",
             },
             most=3,
-        )
+        ),
     }
-    if problem.access.crossings:
+    ranking = _by_policy(
+        {name: rank_crossings(problem, plan, outages) for name, plan in plans.items()}
+    )
+    ranking = ranking[(ranking["saving"] > 0) | (ranking["alone"] > 0)].reset_index(drop=True)
+    where = {}
+    if problem.town and problem.in_degrees:
+        places = zip(problem.access.crossings, problem.town.crossing_places, strict=True)
+        ranking["place"] = ranking["crossing"].map(
+            {name: f"{y:.4f}, {x:.4f}" for name, (x, y) in places}
+        )
+        where = {"place": "Latitude, longitude"}
+    if len(ranking):
         found["crossings"] = Finding(
             "The crossings that matter most",
             f"What each costs a plan{basis}: on average, and when it alone is blocked",
-            _by_policy(
-                {name: rank_crossings(problem, plan, outages) for name, plan in plans.items()}
-            ),
+            ranking,
             {
                 "policy": "Policy",
                 "crossing": "Crossing",
+                **where,
                 "blocked": "Share blocked",
                 "saving": "A bridge would save",
                 "alone": "Blocked alone, it costs",
@@ -55,6 +67,13 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
             most=5,
         )
     return found
+
+
+def open_sites(plans: Mapping[str, Plan], caption: str) -> Finding:
+    """The names in each plan."""
+    rows = [(name, listing(plan["open"], 60) or "none") for name, plan in plans.items()]
+    table = pd.DataFrame(rows, columns=["policy", "open"])
+    return Finding("The plans", caption, table, {"policy": "Policy", "open": "Sites"})
 
 
 def _waits(problem: ReliableLocation, plan: Plan, outages: Outages) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import PowerNorm
 
 from ...scenarios import Plan
 from ...scenarios.arrays import Bools, Floats
@@ -15,7 +16,7 @@ from ...scenarios.streets.extract import CREDIT
 from ...sim import Worst
 from ..charts import COLOURS, dots, shorten
 
-_MOST_BARS = 15
+_MOST_BARS, _MOST_LABELS = 15, 12
 
 
 def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) -> None:
@@ -33,6 +34,10 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
     keys = _draw_town(axes, problem.town, worst.scenarios.failed[0, len(problem.sites) :])
     keys |= _draw_customers(axes, problem, costs, f"{label} in the worst case")
     keys |= draw_sites(axes, problem.site_places, problem.opened(plan), worst, "open site")
+    if len(plan["open"]) <= _MOST_LABELS and problem.town is None:
+        for site in np.flatnonzero(problem.opened(plan)):
+            name, place = shorten(problem.sites[site], 14), tuple(problem.site_places[site])
+            axes.annotate(name, place, (0, 13), textcoords="offset points", ha="center", size=8.5)
     axes.figure.legend(
         list(keys.values()), list(keys), loc="outside upper center", ncols=3, fontsize=9
     )
@@ -102,9 +107,12 @@ def _draw_customers(
     places = problem.customer_places
     largest = min(22_000 / len(places), 420)
     areas = largest * (0.12 + 0.88 * problem.demand / (problem.demand.max() or 1))
-    style: dict[str, Any] = {"cmap": "YlOrRd", "vmin": 0, "ec": "#707070", "linewidths": 0.3}
+    style: dict[str, Any] = {"cmap": "YlOrRd", "ec": "#707070", "linewidths": 0.3}
+    # One scale for all plans, which spreads the small costs that most customers have.
+    farthest = problem.travel_cost[np.isfinite(problem.travel_cost)].max(initial=0)
+    style["norm"] = PowerNorm(0.6, 0, min(problem.penalty.max(), farthest) or 1)
     marks = dots(axes, places, areas, costs, zorder=2, **style)
-    axes.figure.colorbar(marks, ax=axes, shrink=0.7, label=label)
+    axes.figure.colorbar(marks, ax=axes, shrink=0.7, label=label, extend="max")
     longest = costs >= np.sort(costs)[-min(3, len(costs))]
     ring: dict[str, Any] = {"fc": "none", "ec": "black", "linewidths": 1.3, "zorder": 4}
     keys = {"Customer, by demand": axes.scatter([], [], 45, "#fd8d3c", ec="#707070", lw=0.3)}

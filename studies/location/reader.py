@@ -62,6 +62,9 @@ def _from_source(given: dict[str, Any]) -> ReliableLocation:
         raise InputError(
             f"'problem.{key}' does not go with 'problem.{source}'. Remove one of them."
         )
+    for key, table in (("districts", "customers"), ("candidates", "sites")):
+        if key in given and table in given:
+            raise InputError(f"'problem.{key}' generates the {table}, which are given. Remove it.")
     if source == "grid":
         return ReliableLocation.rail_grid(given["grid"])
     if source == "orlib":

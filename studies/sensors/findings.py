@@ -14,6 +14,7 @@ from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...sim.hazard import seed_of
 from ..findings import Finding, with_interval
+from ..location.findings import open_sites
 from ..study import Study
 
 _MOST_FIXES, _MOST_DRAWS = 250_000, 10_000
@@ -60,7 +61,7 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
         found["position_differences"] = Finding(
             "Paired differences in position error", caption, pd.DataFrame(pairs), headings
         )
-    return found
+    return found | {"sites": open_sites(plans, "Where each plan installs sensors")}
 
 
 def _by_draw(

@@ -21,17 +21,21 @@ _NO_FIX = "#bdbdbd"
 
 
 def draw_map(axes: Axes, problem: Sensors, plan: Plan, worst: Worst) -> None:
-    """The floor is all that lies near a site or a target. The colours are the same for all plans."""
+    """The floor is all that lies near a site or a target. All plans share one scale."""
     known = np.unique(np.vstack([problem.site_places, problem.target_places]), axis=0)
     tree = KDTree(known)
-    margin = 1.3 * np.quantile(tree.query(known, k=2)[0][:, 1], 0.9) if len(known) > 1 else 1.0
+    margin = (
+        1.3 * np.quantile(np.asarray(tree.query(known, k=2)[0])[:, 1], 0.9)
+        if len(known) > 1
+        else 1.0
+    )
     low, high = known.min(axis=0) - margin / 2, known.max(axis=0) + margin / 2
     size = max(
         np.sqrt(min((high - low).prod(), len(known) * margin**2) / _CELLS), (high - low).max() / 300
     )
     x, y = (np.arange(start, end + size, size) for start, end in zip(low, high, strict=True))
     cells = np.stack(np.meshgrid(x, y), axis=-1)
-    floor = tree.query(cells)[0] <= margin
+    floor = np.asarray(tree.query(cells, p=np.inf)[0]) <= 0.7 * margin
 
     opened = problem.opened(plan)
     working = np.broadcast_to(opened & ~worst.scenarios.failed[0], (_TRIALS, 1, len(opened)))

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazardbench.scenarios import InputError, InputWarning, read_table
+from hazardbench.scenarios.tables.names import read_names
 
 CLEAN = "name,cost\n007,1234.5\nCañon,2\nNA,0\n"
 
@@ -129,3 +130,28 @@ def test_any_text_gives_numbers_or_an_input_error(tmp_path, body):
         assert "t.csv" in str(error)  # noqa: PT017
     assert len(names) == len(costs)
     assert min(costs) >= 0
+
+
+@pytest.mark.parametrize(
+    ("cells", "names"),
+    [
+        (["a b", "a,c", "{b, c}", "none", "-"], [["a", "b"], ["a", "c"], ["b", "c"], [], []]),
+        (["Main St", "Main St; Oak St"], [["Main St"], ["Main St", "Oak St"]]),
+        (["Main St", "Oak St"], None),
+        (["a b", "a;b"], None),
+    ],
+)
+def test_several_names_in_a_cell(cells, names):
+    table = read_table(pd.DataFrame({"needs": cells}), ["needs"])
+    if names is None:
+        with pytest.raises(InputError, match=r"row 2.*could be one name or several"):
+            read_names(table, "needs")
+    else:
+        assert read_names(table, "needs") == [names]
+
+
+def test_only_shares_may_be_per_cent():
+    table = read_table(pd.DataFrame({"share": ["5%", "12.5 %", "0.5"]}), ["share"])
+    assert table.numbers("share", percent=True).tolist() == [0.05, 0.125, 0.5]
+    with pytest.raises(InputError, match="'5%' is not a finite number"):
+        table.numbers("share")

@@ -1,5 +1,6 @@
 """Small location problems, and plain ways to solve them that share no code with the product."""
 
+import warnings
 from dataclasses import dataclass
 from itertools import combinations, product
 
@@ -8,6 +9,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from hazardbench.optim import Context
+from hazardbench.scenarios import InputWarning
 from hazardbench.scenarios.failures import Outages
 from hazardbench.scenarios.location import ReliableLocation
 from hazardbench.sim.location import AnyFailures
@@ -56,6 +58,10 @@ class City:
     rules: dict
 
     def problem(self):
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return self._problem()
+
+    def _problem(self):
         sites = [(name, *rest) for name, rest in self.sites.items()]
         customers = [(name, *rest) for name, rest in self.customers.items()]
         routes = [(*start, " ".join(needs)) for *start, needs in self.routes]

@@ -126,6 +126,11 @@ def test_inconsistent_profiles_are_refused_with_the_reason(form, rows, reason):
         )
 
 
+def test_conditionals_are_not_read_as_another_form():
+    with pytest.raises(InputError, match="column 'given'"):
+        Profile.from_marginals(DISTRICTS / "attacks.csv")
+
+
 def test_names_with_spaces_survive():
     table = frame("failed probability", ("Main St; Elm St", 0.2), ("Main St", 0.1))
     profile = converted(Profile.from_scenarios(table, ["Main St", "Elm St"]), "stations")

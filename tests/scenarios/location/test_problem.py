@@ -86,9 +86,18 @@ def test_bad_tables_are_refused(tables, message):
         ReliableLocation.from_tables(*tables)
 
 
-def test_a_misspelt_needs_column_is_announced():
-    with pytest.warns(InputWarning, match="'need' is ignored"):
-        ReliableLocation.from_tables(SITES, CUSTOMERS, ROUTES.rename(columns={"needs": "need"}))
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ((SITES, CUSTOMERS, ROUTES.rename(columns={"needs": "via"})), "'via' is ignored"),
+        ((SITES, CUSTOMERS, ROUTES.assign(needs=["x", 0])), "'0' in 'needs'"),
+        ((SITES.assign(probability=0.1), CUSTOMERS), "'probability' is ignored"),
+        ((SITES, CUSTOMERS.assign(x=-300)), "no site can serve c"),
+    ],
+)
+def test_likely_slips_are_announced(tables, message):
+    with pytest.warns(InputWarning, match=message):
+        ReliableLocation.from_tables(*tables)
 
 
 def test_the_generated_grid_is_the_published_one(shared):

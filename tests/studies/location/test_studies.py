@@ -51,7 +51,7 @@ def test_findings_are_stored_and_reported(hazard, tmp_path):
     results = run(study, draws=500, out=tmp_path)
     stored = load_results(tmp_path).findings["crossings"].table
     pd.testing.assert_frame_equal(stored, results.findings["crossings"].table)
-    assert len(stored) == 24 * len(results.plans)
+    assert set(stored["policy"]) == set(results.plans)
     assert "The crossings that matter most" in (tmp_path / "report.html").read_text()
 
 
