@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from scipy.stats import chi2
 
 from hazardbench.scenarios.hurricane import Tracks, read_hurdat2
+from hazardbench.scenarios.hurricane.land import on_land
 from hazardbench.sim.hurricane import Generated, peak_wind
-from hazardbench.sim.hurricane.land import on_land
 from hazardbench.studies.charts import COLOURS
 
 YEARS, SEASONS = (1966, 2024), 5000

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
-from ..scenarios.arrays import Floats
+from ..scenarios.arrays import Bools, Floats
 from ..scenarios.sets import cvar, quantile
 
 
@@ -29,6 +29,16 @@ def estimate(values: Floats, probabilities: Floats | None = None) -> Estimate:
     mean = float(values.mean())
     error = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / math.sqrt(len(values)))
     return Estimate(mean, mean - error, mean + error)
+
+
+def estimate_share(marks: Bools, probabilities: Floats | None = None) -> Estimate:
+    """The share of marked draws, with Clopper and Pearson's interval, which holds near 0 too."""
+    if probabilities is not None:
+        return estimate(marks.astype(float), probabilities)
+    hits, misses = int(marks.sum()), int((~marks).sum())
+    low = betaincinv(hits, misses + 1, 0.025) if hits else 0
+    high = betaincinv(hits + 1, misses, 0.975) if misses else 1
+    return Estimate(hits / len(marks), float(low), float(high))
 
 
 def summarise(losses: Floats, probabilities: Floats | None = None) -> dict[str, float]:

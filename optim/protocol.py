@@ -20,6 +20,7 @@ Criterion = Literal[
     "mean-cvar",
     "mean-independent",
     "mean-value",
+    "mean-worst",
     "nominal",
     "position-error",
     "worst",
@@ -39,6 +40,8 @@ class Solution:
         No plan has a lower objective.
     asked_gap
         The fraction that the bound has to prove for the status "optimal".
+    message
+        Why there is no plan.
     """
 
     plan: Plan | None
@@ -47,6 +50,7 @@ class Solution:
     status: Status = "feasible"
     criterion: Criterion | None = None
     asked_gap: float = DEFAULT_GAP
+    message: str = ""
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):

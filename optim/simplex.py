@@ -52,8 +52,8 @@ class Simplex:
             floors.append(self.row_count)
             self.add_row(np.array([number]), np.ones(1), 0, high)
         self._cost, self._shifted = np.append(self._cost, cost), np.append(self._shifted, cost)
-        self._floor_row = np.append(self._floor_row, floors)
-        self._active = np.append(self._active, floors)
+        self._floor_row = np.append(self._floor_row, np.array(floors, np.int64))
+        self._active = np.append(self._active, np.array(floors, np.int64))
         return numbers.reshape(cost.shape)
 
     def add_row(

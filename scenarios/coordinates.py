@@ -1,14 +1,17 @@
 """Between longitude and latitude and the plane, in miles, on which the models work."""
 
+import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .errors import InputError
 from .tables import Table
 
+Degrees = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 METRES_PER_MILE = 1609.344
 FEET_PER_MILE = 5280
 _EARTH_RADIUS_MI = 3958.76
@@ -86,6 +89,19 @@ def great_circle_miles(here: Floats, there: Floats) -> Floats:
         + np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
     )
     return np.asarray(2 * _EARTH_RADIUS_MI * np.arcsin(np.sqrt(half.clip(max=1))))
+
+
+def cluster(points: Floats, count: int) -> tuple[Floats, Ints]:
+    """The middles of up to `count` clusters of nearby points, and each point's cluster."""
+    from scipy.cluster.vq import kmeans2
+
+    distinct, which = np.unique(points, axis=0, return_inverse=True)
+    if len(distinct) <= count:
+        return distinct, which
+    first = distinct[np.random.default_rng(0).choice(len(distinct), count, replace=False)]
+    with warnings.catch_warnings(action="ignore"):  # about an empty cluster, which stays unused
+        middles, label = kmeans2(distinct, first, iter=20, minit="matrix")
+    return middles, label[which].astype(np.int64)
 
 
 def read_degrees(table: Table, default: float | None = None) -> Floats:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..evaluators.verdict import figure, percent
+from .findings import Finding
 from .results import Results
 from .tables import ranked
 
@@ -115,6 +116,30 @@ def exceedance(results: Results) -> str:
         _label_losses(axes, results)
 
     return picture(draw, 4.2)
+
+
+def curves(finding: Finding) -> str:
+    """Some columns of a finding against its first."""
+    table, across = finding.table, next(iter(finding.headings))
+
+    def draw(axes: Axes) -> None:
+        for key, colour, marker, dashes in zip(
+            finding.curves, COLOURS, MARKERS, _DASHES, strict=False
+        ):
+            axes.plot(
+                table[across],
+                table[key],
+                color=colour,
+                marker=marker,
+                ls=dashes,
+                label=finding.headings[key],
+            )
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+        axes.set_xlabel(finding.headings[across])
+        axes.grid()
+        axes.figure.legend(loc="outside upper center", ncols=3)
+
+    return picture(draw)
 
 
 def dots(axes: Axes, places: Any, area: Any, colour: Any, **style: Any) -> Any:

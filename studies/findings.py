@@ -1,8 +1,8 @@
 """What a kind of problem adds to the results of a run."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import pandas as pd
@@ -25,6 +25,10 @@ class Finding:
         The report shows so many rows for each value of the first column.
     in_terminal
         Whether `run` prints it too.
+    verdict
+        A sentence to follow those on the loss.
+    curves
+        Columns that the report also draws against the first.
     """
 
     title: str
@@ -33,13 +37,13 @@ class Finding:
     headings: Mapping[str, str]
     most: int = 100
     in_terminal: bool = False
+    verdict: str = ""
+    curves: Sequence[str] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The finding as plain data."""
-        described = {
-            key: getattr(self, key)
-            for key in ("title", "caption", "headings", "most", "in_terminal")
-        }
+        names = (each.name for each in fields(self) if each.name != "table")
+        described = {name: getattr(self, name) for name in names}
         return described | {"rows": self.table.to_dict("records")}
 
     @classmethod

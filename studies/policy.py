@@ -93,7 +93,10 @@ def _judged(problem: Problem, solution: Solution, seconds: float | None) -> dict
     )
     if plan is None:
         status = "infeasible" if solution.status == "infeasible" else "failed"
-        return document | {"status": status, "message": "The optimizer returned no plan."}
+        return document | {
+            "status": status,
+            "message": solution.message or "The optimizer returned no plan.",
+        }
     if solution.status in ("failed", "infeasible"):
         return document | {"message": f"The optimizer says that its plan is {solution.status}."}
     if violations := problem.violations(plan):

@@ -40,7 +40,10 @@ def render_report(results: Results, maps: Mapping[str, str]) -> str:
         differences=tables.differences_table(results),
         engine=tables.engine_table(results),
         engine_differences=tables.engine_differences_table(results),
-        findings=[(each.title, tables.finding_table(each)) for each in results.findings.values()],
+        findings=[
+            (each.title, tables.finding_table(each), each.curves and charts.curves(each))
+            for each in results.findings.values()
+        ],
         claims=tables.claims_table(results),
         charts={draw.__name__: draw(results) for draw in pictures if not results.losses.empty},
         maps=[

@@ -75,7 +75,8 @@ class Results:
     @cached_property
     def verdict(self) -> list[str]:
         """Which policy wins on average and which in the worst case, in words."""
-        return verdict(self.comparison, self.manifest["unit"])
+        more = [each.verdict for each in self.findings.values() if each.verdict]
+        return verdict(self.comparison, self.manifest["unit"]) + more
 
     def to_dict(self) -> dict[str, Any]:
         """What `run --json` prints."""

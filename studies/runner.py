@@ -1,5 +1,6 @@
 """The commands, as Python calls. Each takes a `Study`, or what `load_study` takes."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..evaluators.comparison import Draws
 from ..evaluators.scoring import scoring_stream
 from ..evaluators.tasks import Progress, no_progress
 from ..optim import Context
-from ..scenarios import InputError, read_plan
+from ..scenarios import InputError, InputWarning, read_plan
 from ..scenarios.errors import listing, suggest
 from ..scenarios.settings import Count, Natural, checked
 from ..sim.hazard import support_of
@@ -114,6 +115,9 @@ def solve(
             time_limit=chosen.time_limit,
         )
         document = chosen.solve(study.problem, context)
+        if document["status"] == "feasible" and not context.time_left:
+            message = f"{policy} ran out of time. 'policies.{policy}.time_limit' gives it more."
+            warnings.warn(message, InputWarning, stacklevel=2)
     progress(f"Solving {policy}", 1, 1)
     if out and is_feasible(document):
         write_text(out, to_json(document))

@@ -111,6 +111,7 @@ def claims_table(results: Results) -> TextTable:
         "mean-cvar": "mean and CVaR",
         "mean-value": "loss in the mean scenario",
         "mean-independent": "mean without correlation",
+        "mean-worst": "mean and worst case",
         "nominal": "loss if nothing fails",
         "position-error": "position error, by a heuristic",
         "worst": "worst case",
@@ -138,7 +139,10 @@ def finding_table(finding: Finding) -> TextTable:
 
     def cell(row: Any, key: str) -> str:
         if f"{key}_high" in row:
-            return _with_error({"mean": row[key], "high": row[f"{key}_high"]})
+            mean, low, high = (row[key + end] for end in ("", "_low", "_high"))
+            if abs((high - mean) - (mean - low)) > 1e-6 * (high - low):
+                return f"{mean:.3g} ({low:.2g} to {high:.2g})"
+            return _with_error({"mean": mean, "high": high})
         return row[key] if isinstance(row[key], str) else figure(row[key])
 
     shown = table.groupby(keys[0], sort=False).head(finding.most).to_dict("records")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
 from ...scenarios.location.siting import Siting
+from .means import Mean
 
 Value = Callable[[Bools, float], float]
 """The objective of some sites. If it is no lower than the cutoff, any such number will do."""
@@ -28,30 +29,23 @@ def round_off(problem: Siting, shares: Floats) -> Bools:
     return opened
 
 
-def greedy_sites(problem: Siting, value: Value, deadline: float = math.inf) -> Bools:
+def greedy_sites(problem: Siting, mean: Mean, deadline: float, start: Bools | None = None) -> Bools:
     """Open the site that gains most, while one does or the count asks for more.
 
-    Under a budget, gains count per unit of cost. A gain only shrinks as sites open, if the
-    objective is a mean without a limit on backups, so old gains say which sites to look at again.
+    Under a budget, gains count per unit of cost. From a `start`, sites need not pay for themselves.
     """
-    opened, count = problem.must_open.copy(), problem.site_count
-    current, gains = value(opened, math.inf), np.full(len(opened), np.inf)
-    per = (
-        np.maximum(problem.fixed_cost, 1e-12) if problem.budget < math.inf else np.ones(len(opened))
-    )
-    fresh = np.zeros(len(opened), bool)
+    opened, count = (problem.must_open if start is None else start).copy(), problem.site_count
+    per = np.maximum(problem.fixed_cost, 1e-12) if problem.budget < math.inf else 1.0
+    tolerance = 1e-9 * problem.penalty.min()
     while opened.sum() != count and time.monotonic() < deadline:
+        # The slopes of the planes are what each closed site would save.
+        saved = problem.demand @ mean.planes(opened.astype(float), mean.routes, tolerance).saving
+        gains = saved - problem.fixed_cost * (start is None)
         room = problem.budget * (1 + 1e-10) - problem.fixed_cost @ opened
-        options = np.flatnonzero(~opened & (problem.fixed_cost <= room))
-        if not len(options):
+        options = ~opened & (problem.fixed_cost <= room) & ((gains > 0) | (count is not None))
+        if not options.any():
             break
-        site = options[(gains / per)[options].argmax()]
-        if not fresh[site]:
-            gains[site], fresh[site] = current - value(_flipped(opened, site), math.inf), True
-        elif gains[site] > 0 or count is not None:
-            opened[site], current, fresh[:] = True, current - gains[site], False
-        else:
-            break
+        opened[np.where(options, gains / per, -np.inf).argmax()] = True
     return round_off(problem, opened.astype(float))
 
 

@@ -46,7 +46,7 @@ def minimise(
     """The sites with the least `mean` loss or, given `worse`, the least worst one."""
     deadline = time.monotonic() + seconds
     with threadpool_limits(1, user_api="blas"):
-        opened = greedy_sites(problem, lambda sites, _: mean.loss(sites), deadline)
+        opened = greedy_sites(problem, mean, deadline)
         while True:
             master = _Master(problem, mean, worse, opened, deadline)
             result = master.solve(gap)

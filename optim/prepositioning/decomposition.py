@@ -11,9 +11,9 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.prepositioning.problem import CLOSED
 from ..branch_and_cut import Tree
+from ..risk import Risk
 from ..simplex import Simplex
 from .extensive import useful_room
-from .risk import Risk
 
 _MOST_ESTIMATES = 100
 _TAIL_CUTS_PER_ROUND = 30

@@ -6,7 +6,7 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.prepositioning.problem import CLOSED
 from ..milp import Model
-from .risk import Risk
+from ..risk import Risk
 
 
 def useful_room(problem: Prepositioning, impacts: Impacts) -> Floats:

@@ -12,9 +12,9 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Count, Share, checked
 from ..protocol import DEFAULT_GAP, Context, Solution, within
+from ..risk import Risk
 from .decomposition import Master
 from .extensive import solve_extensive
-from .risk import Risk
 
 _DEFAULT_DRAWS = 200
 _Level = Annotated[float, Field(ge=0, lt=1)]

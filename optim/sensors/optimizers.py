@@ -24,9 +24,7 @@ _SHAKEN_SITES = 120
 def greedy(problem: Sensors, context: Context, *, draws: Count | None = None) -> Solution:
     """Install the sensor that gains most, while one pays. A heuristic."""
     mean = mean_loss(problem, context, draws)
-    opened = greedy_sites(
-        problem, lambda sites, _: mean.loss(sites), time.monotonic() + context.time_left
-    )
+    opened = greedy_sites(problem, mean, time.monotonic() + context.time_left)
     return Solution(problem.plan(opened), mean.loss(opened), criterion="mean")
 
 
@@ -54,6 +52,7 @@ def geometry(
     start = minimise(problem, mean, None, _START_GAP, context.time_left / 3).opened
     if math.isinf(problem.budget) and problem.site_count is None:
         problem = replace(problem, budget=float(problem.fixed_cost @ start))
+    start = greedy_sites(problem, mean, deadline, start)  # no move helps until three give a fix
     error = PositionError(problem, context.draws(draws), trials, context.rng)
     near = neighbours(problem)
     opened, objective = relocate(problem, start, error, near, deadline)

@@ -33,7 +33,7 @@ def chain_planes(
         )
         looking[0] = 0.0
         looking[0, 0], ranks = 1.0, 0
-        while ranks < len(site) and looking[ranks].sum() > 1e-30:
+        while ranks < len(site) and looking[ranks].sum() > 1e-20:
             gain, fails = round(opened[site[ranks]] * steps), chances[site[ranks]]
             for have in range(full):
                 before = looking[ranks, have - gain] if have >= gain else 0.0

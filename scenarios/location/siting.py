@@ -50,8 +50,8 @@ class Siting:
             self.must_open.sum() <= self.site_count <= len(self.sites)
         ):
             raise InputError(
-                f"'site_count' is {self.site_count}, but there are {len(self.sites)} sites, of "
-                f"which {self.must_open.sum()} must stay open. Give a number between the two."
+                f"'site_count' is {self.site_count}, but there are {len(self.sites)} sites. Give a "
+                f"number from {self.must_open.sum()} to {len(self.sites)}."
             )
 
     @cached_property

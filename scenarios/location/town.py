@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
 
 from ..arrays import Bools, Floats, Ints
-from ..coordinates import read_degrees
+from ..coordinates import cluster, read_degrees
 from ..errors import InputError, InputWarning, listing
 from ..streets.extract import CREDIT, Extract, read_extract
 from ..streets.network import Network, numbered
@@ -127,15 +126,11 @@ def _fire_stations(path: Path, extract: Extract, network: Network) -> tuple[Ints
 
 def _centres(network: Network, homes: Bools, count: int) -> tuple[Ints, Floats]:
     """Up to `count` nodes amid clusters of `homes`, and the share of the homes that each has."""
-    points = np.unique(network.miles[homes], axis=0)[: None if count else 0]
-    if len(points) > count:
-        first = points[np.random.default_rng(0).choice(len(points), count, replace=False)]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about an empty cluster, which is dropped
-            centres, label = kmeans2(points, first, iter=20, minit="matrix")
-        points = centres[label]
-    nodes, counts = np.unique(network.snap(points)[0], return_counts=True)
-    return nodes, counts / max(len(points), 1)
+    if not count:
+        return np.empty(0, np.int64), np.empty(0)
+    middles, label = cluster(network.miles[homes], count)
+    nodes, counts = np.unique(network.snap(middles)[0][label], return_counts=True)
+    return nodes, counts / len(label)
 
 
 def _snap(table: Table, network: Network) -> Ints:

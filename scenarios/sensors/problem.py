@@ -1,13 +1,16 @@
 """The sensors problem of Xie's chapter 5, and the fixes that a layout really gives."""
 
 import math
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import InputError
+from ..errors import InputError, InputWarning, counted
 from ..failures import Outages
 from ..location.access import RouteTable
 from ..location.siting import Siting
@@ -15,7 +18,7 @@ from ..location.tables import read_sites
 from ..problem import Plan
 from ..settings import Amount, Count, Limit, Natural, Positive, checked
 from ..tables import Source, read_table
-from .trilateration import Noise, Ranging, trilaterate
+from .trilateration import Noise, Ranging, dilution, trilaterate
 
 NO_SENSOR = -1
 _DECIBELS_PER_DECADE = 22
@@ -70,7 +73,7 @@ class Sensors(Siting):
         range_error: Amount | None = None,
         shadowing_db: Amount | None = None,
         path_loss: Positive = 2.2,
-        ranges_used: Count | None = None,
+        ranges_used: Annotated[int, Field(ge=3)] | None = None,
         no_fix_error: Positive | None = None,
     ) -> "Sensors":
         """Read files or DataFrames. The settings are the keys of a study's [problem]."""
@@ -89,6 +92,9 @@ class Sensors(Siting):
         if budget is not None and site_count is not None:
             raise InputError("both 'budget' and 'site_count' are set. Keep one.")
         del fields["existing"]
+        pays = site_count is not None or (demand @ accuracies > fields["fixed_cost"]).any()
+        for message in _likely_slips(here, distances, pays):
+            warnings.warn(f"{site_table.place}: {message}", InputWarning, stacklevel=2)
         diagonal = float(np.hypot(*np.ptp(np.vstack([here, there]), axis=0)))
         return cls(
             **fields,
@@ -120,8 +126,9 @@ class Sensors(Siting):
         spread = self.ranging.spread
         error = f"{spread:.0%}" if self.ranging.noise == "shadowing" else f"{spread:g}"
         sentences = [
-            f"Sensors at up to {len(self.sites):,} sites serve {len(self.targets):,} targets, each "
-            f"with its {self.needed} nearest that work. A loss is the sensors' cost less the "
+            f"The problem has {counted(len(self.sites), 'site')} and "
+            f"{counted(len(self.targets), 'target')}. A target is served by "
+            f"its {self.needed} nearest that work. A loss is the sensors' cost less the "
             "accuracy gained, and says nothing of geometry.",
             f"The budget is {self.budget:,.10g}." * (self.budget < math.inf),
             f"Exactly {self.site_count} sensors are installed." * (self.site_count is not None),
@@ -148,7 +155,8 @@ class Sensors(Siting):
         ranges = self.ranging.measure(distances, rng.standard_normal(distances.shape))
         shape = -1, used.shape[-1]
         fixes = trilaterate(sensors.reshape(*shape, 2), ranges.reshape(shape), self.ranging.noise)
-        return np.asarray(np.linalg.norm(fixes.reshape(*used.shape[:-1], 2) - places, axis=-1))
+        errors = np.linalg.norm(fixes.reshape(*used.shape[:-1], 2) - places, axis=-1)
+        return np.where(errors < 1e-12 * self.no_fix_error, 0, errors)
 
     def used_sensors(self, places: Floats, working: Bools) -> Ints:
         """For each place the sites that its fix uses, nearest first, and then `NO_SENSOR`."""
@@ -171,6 +179,15 @@ class Sensors(Siting):
         distances = np.linalg.norm(places[..., None, :] - self.site_places, axis=-1)
         order = np.argsort(distances, axis=-1, kind="stable")
         return order, np.take_along_axis(distances, order, -1) <= self.range
+
+
+def _likely_slips(sites: Floats, distances: Floats, a_sensor_pays: bool) -> Iterator[str]:
+    if np.isnan(dilution(sites, sites.mean(axis=0))):
+        yield "the sites are under three or lie on one line, so no plan can give a fix."
+    elif distances.min() > 100 * np.ptp(sites, axis=0).max():
+        yield f"the nearest target is {distances.min():,.0f} away. Give both tables in one unit."
+    if not a_sensor_pays:
+        yield "no sensor gains as much as it costs, so the best plan is none. Raise 'weight'."
 
 
 def _accuracy(kind: str, distances: Floats, epsilon: float, reach: float) -> Floats:

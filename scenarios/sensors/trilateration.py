@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, kernel
 from ..errors import InputError
+from ..settings import Amount, check_value
 
 Noise = Literal["gaussian", "shadowing"]
 _THINNEST = (
@@ -26,6 +27,10 @@ class Ranging:
 
     noise: Noise
     spread: float
+
+    def __post_init__(self) -> None:
+        check_value(Noise, self.noise, "noise")
+        check_value(Amount, self.spread, "spread")
 
     @classmethod
     def shadowing(cls, decibels: float, path_loss: float) -> "Ranging":
@@ -50,8 +55,7 @@ def trilaterate(sensors: ArrayLike, ranges: ArrayLike, noise: Noise = "gaussian"
     leaves a sensor out. With fewer than three, or with all on one line, both coordinates are NaN.
     Under "shadowing" the squares are those of the logarithms.
     """
-    if noise not in ("gaussian", "shadowing"):
-        raise InputError(f"'noise' is {noise!r}. It should be 'gaussian' or 'shadowing'.")
+    check_value(Noise, noise, "noise")
     measured = np.array(ranges, dtype=float, ndmin=2)
     places = np.asarray(sensors, dtype=float)
     if measured.ndim != 2 or places.shape not in ((*measured.shape, 2), (measured.shape[1], 2)):
@@ -74,7 +78,17 @@ def dilution(sensors: ArrayLike, positions: ArrayLike) -> Floats:
 
 
 def _dilution(sensors: ArrayLike, positions: ArrayLike, by_distance: bool) -> Floats:
-    offsets = np.array(positions, dtype=float, ndmin=2)[:, None] - np.asarray(sensors, dtype=float)
+    places, known = np.array(positions, dtype=float, ndmin=2), np.asarray(sensors, dtype=float)
+    if (
+        places.shape[1:] != (2,)
+        or known.shape[-1:] != (2,)
+        or known.shape[:-2] not in ((), (len(places),))
+    ):
+        raise InputError(
+            f"the sensors have the shape {known.shape} and the positions {places.shape}. Give "
+            "(fixes, sensors, 2) and (fixes, 2)."
+        )
+    offsets = places[:, None] - known
     squares = (offsets**2).sum(axis=2, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
         slopes = np.nan_to_num(offsets / (squares if by_distance else np.sqrt(squares)))

@@ -19,6 +19,7 @@ from .grids import Grid, column_key, frame_grid, read_grid
 from .numbers import decimal_marks, readings
 
 Source = Path | str | pd.DataFrame
+_TOTALS = {"total", "totals", "grandtotal", "sum"}
 _SWITCHES = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
     **dict.fromkeys(("0", "0.0", "false", "no", "n"), False),
@@ -72,6 +73,8 @@ class Table:
             if unique and first.setdefault(name, row) != row:
                 earlier = self.row_number(first[name])
                 raise self.error(row, column, f"{name!r} is also in row {earlier}. Keep one.")
+        if unique and len(names) > 2 and column_key(names[-1]) in _TOTALS:
+            raise self.error(-1, column, f"{names[-1]!r} looks like a sum of the rows. Delete it.")
         return names
 
     def indices(self, column: str, known: Sequence[str], home: str) -> Ints:
@@ -104,15 +107,16 @@ class Table:
     ) -> Floats:
         """A column of finite numbers. With a `default`, the column or its cells may be absent.
 
-        With `percent`, a cell such as 5% is 0.05.
+        With `percent`, a cell such as 5%, or 5 under a heading with a per cent sign, is 0.05.
         """
         if default is not None and not self.has(column):
             self.warn_if_misspelt(column)
             return np.full(len(self), float(default))
         cells = self._cells(column)
-        per_cent = [percent and str(cell).strip().endswith("%") for cell in cells]
+        heading = self.columns[self._keys.index(column_key(column))]
+        per_cent = [percent and "%" in f"{heading}{cell}" for cell in cells]
         cells = [
-            cell.strip(" %\xa0") if sign else cell
+            cell.strip(" %\xa0") if sign and isinstance(cell, str) else cell
             for cell, sign in zip(cells, per_cent, strict=True)
         ]
         marks = decimal_marks(cells)

@@ -7,11 +7,11 @@ from scipy.optimize import minimize_scalar
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats
 from ...scenarios.coordinates import wrapped
+from ...scenarios.hurricane.land import on_land
 from ...scenarios.hurricane.tracks import MILES_PER_NMI
 from ...scenarios.settings import checked
 from ..years import year_range
 from .climatology import BACKGROUND_KT, CELL_DEGREES, TREND_WEIGHT, WIND_CLASSES_KT, Climatology
-from .land import on_land
 
 _SATELLITES_SINCE = 1966
 _FEWEST_STORMS = 20

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...scenarios.arrays import Floats, Ints
+from ...scenarios.hurricane.land import on_land
 from ...scenarios.hurricane.tracks import STEP_HOURS, Tracks
 from .climatology import BACKGROUND_KT, CELL_DEGREES, TREND_WEIGHT, WIND_CLASSES_KT, Climatology
-from .land import on_land
 
 _LONGEST_STEPS = 120  # 30 days
 _WEAKEST_KT = 15

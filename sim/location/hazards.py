@@ -81,8 +81,8 @@ def independent(
     if crossing_probability:
         if not problem.access.crossings:
             raise InputError(
-                "'hazard.crossing_probability' is set, but there are no crossings. Name them in "
-                "the routes' column 'needs'."
+                "'hazard.crossing_probability' is set, but there are no crossings. Remove it, "
+                "or name them in the routes of a reliable-location problem."
             )
         chances[len(problem.sites) :] = crossing_probability
     if file is not None:

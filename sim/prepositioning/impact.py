@@ -12,6 +12,7 @@ from ...scenarios.hurricane import Tracks
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Amount, Positive, Share, checked
 from ..hurricane import peak_wind
+from ..hurricane.need import NEED_ALL_KT, NEED_FROM_KT, share_in_need
 
 _ALONG_A_LINK = np.array([0.25, 0.5, 0.75])
 
@@ -37,8 +38,8 @@ class ImpactModel:
         problem: Prepositioning,
         *,
         per_person: dict[str, Amount] | None = None,
-        need_from_kt: Positive = 50,
-        need_all_kt: Positive = 137,
+        need_from_kt: Positive = NEED_FROM_KT,
+        need_all_kt: Positive = NEED_ALL_KT,
         damaged_kt: Positive = 64,
         destroyed_kt: Positive = 96,
         damaged_share: Share = 0.5,
@@ -89,7 +90,7 @@ class ImpactModel:
         harmful = np.flatnonzero(wind.max(axis=1, initial=0) >= least)
         at_nodes, on_links = wind[harmful, :nodes], wind[harmful, nodes:]
         on_arcs = on_links.reshape(len(harmful), len(roads.links), len(_ALONG_A_LINK)).max(axis=2)
-        in_need = np.interp(at_nodes, self.need, (0, 1)) ** 2 * roads.population
+        in_need = share_in_need(at_nodes, *self.need) * roads.population
         left = self._left(on_arcs[:, roads.link], self.links)
         impacts = replace(
             Impacts.calm(roads, self.problem.commodities.names, [""] * len(harmful)),

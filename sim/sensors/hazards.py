@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 from scipy.special import ndtr
 
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats
-from ...scenarios.coordinates import Plane
+from ...scenarios.coordinates import Degrees, Plane
 from ...scenarios.failures import Outages
 from ...scenarios.hurricane import read_record
 from ...scenarios.sensors import Sensors
@@ -21,8 +20,6 @@ from ..hurricane import Generated, Replayed, peak_wind
 from ..hurricane.seasons import SeasonSource
 from ..tornado import Tornadoes
 from ..tornado.hazards import EFRating
-
-Degrees = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +94,8 @@ def hurricane(
     damage = partial(_in_wind, source, Plane(centre=centre).to_degrees(miles), median_kt, spread)
     if not damage(np.random.default_rng(0), 200).any():
         raise InputError(
-            f"'centre' is {list(centre)}, where 200 trial seasons brought no strong wind. Give "
-            "[lon, lat] in the storms' basin, with western longitudes negative."
+            f"'centre' is {list(centre)}, where 200 trial draws brought no strong wind. Check any "
+            "'storms', and give [lon, lat] in the storms' basin, with western longitudes negative."
         )
     storm = f"{source.description} Half the sensors are assumed to fail at {median_kt:g} knots."
     return Storms(problem, damage, storm, 256)

@@ -8,7 +8,7 @@ from ...scenarios import Plan
 from ...scenarios.arrays import Floats
 from ...scenarios.prepositioning import Prepositioning
 from ...sim import Worst
-from ...sim.hurricane.land import on_land
+from ..hurricane.coast import draw_coast
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,12 +75,5 @@ def _lay_out(axes: "Axes", degrees: Floats) -> Floats:
         axes.set_ylabel("not a map: the nodes lack lon and lat")
         return np.column_stack([np.cos(angle), np.sin(angle)])
     points = np.column_stack([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])
-    middle, span = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
-    squeeze = np.cos(np.radians(middle[1]))
-    half = 0.6 * max(span[0] * squeeze, 1.25 * span[1], 1) * np.array([1 / squeeze, 0.8])
-    (west, south), (east, north) = middle - half, middle + half
-    land = on_land(*np.meshgrid(np.linspace(west, east, 700), np.linspace(south, north, 560)))
-    colours = np.array([[0.84, 0.91, 0.96], [0.98, 0.97, 0.94]])[land.astype(int)]
-    axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect=1 / squeeze)
-    axes.set(xlim=(west, east), ylim=(south, north))
+    draw_coast(axes, points)
     return points

@@ -9,7 +9,9 @@ import pandas as pd
 
 from ...evaluators.scoring import scoring_stream
 from ...evaluators.statistics import estimate
+from ...evaluators.verdict import figure
 from ...scenarios import Plan
+from ...scenarios.errors import listing
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...sim.hazard import seed_of
@@ -49,7 +51,12 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
     headings = {"policy": "Policy", "sensors": "Sensors", "cost": "Cost", **_MEASURES}
     found = {
         "position": Finding(
-            "Position error", caption, pd.DataFrame(rows), headings, in_terminal=True
+            "Position error",
+            caption,
+            pd.DataFrame(rows),
+            headings,
+            in_terminal=True,
+            verdict=_verdict(scores),
         )
     }
     pairs = [
@@ -76,6 +83,18 @@ def _by_draw(
             "overall": np.fmin(errors, problem.no_fix_error) @ shares,
         }
     )
+
+
+def _verdict(scores: Mapping[str, pd.DataFrame]) -> str:
+    overall = pd.DataFrame({name: table["overall"] for name, table in scores.items()})
+    best, *others = overall.mean().sort_values(kind="stable").index
+    close = [
+        name for name in others if not estimate((overall[name] - overall[best]).to_numpy()).low > 0
+    ]
+    start, error = "In position error, counting no fix,", figure(overall[best].mean())
+    if close:
+        return f"{start} {listing([best, *close])} cannot be told apart, at about {error}."
+    return f"{start} {best} {'wins:' if others else 'has'} {error}."
 
 
 def _estimates(table: pd.DataFrame) -> dict[str, float]:

@@ -53,10 +53,12 @@ def draw_map(axes: Axes, problem: Sensors, plan: Plan, worst: Worst) -> None:
 
     keys = draw_sites(axes, problem.site_places, opened, worst, "sensor")
     areas = 6 + 24 * problem.demand / (problem.demand.max() or 1)
-    keys["Target"] = dots(axes, problem.target_places, areas, "white", ec="black", lw=0.6, zorder=4)
+    keys["Target"] = dots(axes, problem.target_places, areas, "white", ec="black", lw=0.6, zorder=7)
     if np.isnan(errors[floor]).any():
         keys["No fix"] = Patch(color=_NO_FIX)
     axes.figure.legend(
         list(keys.values()), list(keys), loc="outside upper center", ncols=4, fontsize=9
     )
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.locator_params(nbins=5)
     label_failures(axes, worst)

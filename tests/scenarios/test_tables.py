@@ -150,6 +150,16 @@ def test_several_names_in_a_cell(cells, names):
         assert read_names(table, "needs") == [names]
 
 
+def test_a_row_of_totals_is_refused():
+    with pytest.raises(InputError, match="row 4, column 'site': 'Total' looks like a sum"):
+        read_table(pd.DataFrame({"site": ["a", "b", "Total"]}), ["site"]).text("site", unique=True)
+
+
+def test_a_heading_can_say_per_cent():
+    table = read_table(pd.DataFrame({"Share (%)": [0.5, 20]}), ["share"])
+    assert table.numbers("share", percent=True).tolist() == [0.005, 0.2]
+
+
 def test_only_shares_may_be_per_cent():
     table = read_table(pd.DataFrame({"share": ["5%", "12.5 %", "0.5"]}), ["share"])
     assert table.numbers("share", percent=True).tolist() == [0.05, 0.125, 0.5]

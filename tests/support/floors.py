@@ -1,12 +1,14 @@
 """Small sensor problems, and their loss by the report's words."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+from hazardbench.scenarios import InputWarning
 from hazardbench.scenarios.sensors import Sensors
 
 from .siting import CHANCES, subsets
@@ -26,7 +28,8 @@ class Floor:
         columns = ["site", "x", "y", "fixed_cost", "failure_probability"]
         sites = pd.DataFrame([(name, *rest) for name, rest in self.sites.items()], columns=columns)
         targets = pd.DataFrame(self.targets, columns=["x", "y", "demand"]).rename_axis("target")
-        return Sensors.from_tables(sites, targets, **self.settings)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return Sensors.from_tables(sites, targets, **self.settings)
 
     def cost(self, opened):
         return sum(self.sites[name][2] for name in opened)

@@ -9,7 +9,7 @@ from hazardbench.optim import Context
 from hazardbench.optim import prepositioning as optimizers
 from hazardbench.optim.prepositioning import decomposition
 from hazardbench.optim.prepositioning.extensive import solve_extensive
-from hazardbench.optim.prepositioning.risk import Risk
+from hazardbench.optim.risk import Risk
 from hazardbench.scenarios.prepositioning import Impacts
 from hazardbench.sim.hazard import Listed
 from hazardbench.sim.prepositioning import Failures

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from hazardbench.optim.sensors import geometry, greedy, reliable, robust
 from hazardbench.optim.sensors.position_error import PositionError
+from hazardbench.scenarios import InputWarning
 from hazardbench.scenarios.sensors import Sensors
 from hazardbench.scenarios.sensors.examples import grid_tables
 from hazardbench.sim.location import independent, scenarios
@@ -87,3 +88,10 @@ def test_geometry_finds_the_best_of_a_small_grid_at_no_more_cost():
     assert error(problem.opened(solution.plan)) == pytest.approx(best, rel=0.05)
     richer = geometry(problem, context_for(problem, independent(problem)), budget=60)
     assert len(richer.plan["open"]) == 6
+
+
+def test_geometry_spends_a_budget_even_if_no_sensor_pays():
+    with pytest.warns(InputWarning, match="Raise 'weight'"):
+        problem = Sensors.from_tables(*grid_tables(3), weight=0.01, budget=50)
+    solution = geometry(problem, context_for(problem, independent(problem)), shakes=0)
+    assert len(solution.plan["open"]) == 5

@@ -5,8 +5,8 @@ import pytest
 
 from hazardbench.scenarios import InputError
 from hazardbench.scenarios.hurricane import Tracks, read_record
+from hazardbench.scenarios.hurricane.land import on_land
 from hazardbench.sim.hurricane import Climatology, Generated, Replayed, fit_climatology
-from hazardbench.sim.hurricane.land import on_land
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats
+from ..arrays import Bools, Floats
 
 CELLS_PER_DEGREE = 24
 

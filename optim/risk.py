@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.arrays import Floats
-from ...scenarios.sets import cvar
-from ..protocol import Criterion
+from ..scenarios.arrays import Floats
+from ..scenarios.sets import cvar
+from .protocol import Criterion
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,9 @@ class Risk:
     @property
     def criterion(self) -> Criterion:
         """The name of the objective in a plan file."""
-        return "mean" if not self.weight else "worst" if self.level == 1 else "mean-cvar"
+        if self.weight and self.level == 1:
+            return "worst" if self.weight == 1 else "mean-worst"
+        return "mean-cvar" if self.weight else "mean"
 
     def of(self, losses: Floats, probabilities: Floats) -> float:
         """The objective for these losses."""

@@ -1,0 +1,3 @@
+"""What the optimizers of evacuation, staging and shelters share."""
+
+__all__: list[str] = []

@@ -1,0 +1,34 @@
+"""A plan that ignores distance."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from ...scenarios.relief.network import Design
+from .task import Result, Task
+
+
+def cheapest_first(task: Task) -> Result:
+    """Open shelters, and then suppliers, by cost per place, until every scenario is served."""
+    network = task.problem.network
+    everything = network.everything()
+    room = np.where(everything.sizes > 0, network.room, 0).sum(axis=1)
+    rent = (network.size_cost * everything.sizes).sum(axis=1) / np.maximum(room, 1e-300)
+    rank = np.argsort(np.argsort(rent, kind="stable"))
+    supplier_rent = network.supplier_cost / np.maximum(network.stock.min(axis=0), 1e-100)
+    supplier_rank = np.argsort(np.argsort(supplier_rent, kind="stable"))
+
+    def first(shelters: int, suppliers: int) -> Design:
+        opened = (rank < shelters) | (rent == 0)
+        return Design(everything.sizes * opened[:, None], (supplier_rank < suppliers).astype(float))
+
+    most = len(supplier_rank)
+    shelters = (
+        bisect_left(range(len(rank)), True, key=lambda n: task.serves(first(n, most)))
+        if rent.any()
+        else 0
+    )
+    design = first(
+        shelters, bisect_left(range(most), True, key=lambda n: task.serves(first(shelters, n)))
+    )
+    return Result(design, task.value(design), 0.0)

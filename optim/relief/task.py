@@ -1,0 +1,103 @@
+"""What a relief optimizer has to solve, and the exact value of a design."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import InputError
+from ...scenarios.relief import Needs
+from ...scenarios.relief.diagnosis import why_infeasible
+from ...scenarios.relief.network import Design
+from ...scenarios.relief.problem import ReliefProblem
+from ...scenarios.relief.recourse import Recourse
+from ..protocol import Context, Solution
+from ..risk import Risk
+
+DEFAULT_DRAWS = 100
+
+
+class Result(NamedTuple):
+    """The best design found, if any, its objective, and a bound on all others."""
+
+    design: Design | None
+    objective: float
+    bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Serve all of `needs`, at the least fixed cost plus `risk` of the scenarios' costs."""
+
+    problem: ReliefProblem
+    needs: Needs
+    risk: Risk
+
+    @classmethod
+    def of(
+        cls, problem: ReliefProblem, context: Context, weight: float, draws: int | None = None
+    ) -> "Task":
+        """On the problem's own scenarios or, if it has none, on training draws."""
+        if problem.planned is None:
+            return cls(problem, context.scenarios(draws, DEFAULT_DRAWS), Risk(weight, 1))
+        if draws is not None:
+            raise InputError("'draws' is for a problem without 'scenarios'. Remove one of them.")
+        return cls(problem, problem.planned, Risk(weight, 1))
+
+    @cached_property
+    def recourses(self) -> list[Recourse]:
+        """One for each scenario."""
+        rows = zip(self.needs.people, self.needs.days, strict=True)
+        return [Recourse.insisting(self.problem.network, people, days) for people, days in rows]
+
+    @cached_property
+    def largest_first(self) -> list[int]:
+        """The scenarios, by their need of supplies."""
+        return list(
+            np.argsort(-self.needs.people.sum(axis=1) * self.needs.days, kind="stable").tolist()
+        )
+
+    def covers(self, design: Design) -> bool:
+        """Whether the open suppliers reach every destination that they have to."""
+        return bool((self.problem.must_reach() @ design.suppliers > 0).all())
+
+    def serves(self, design: Design) -> bool:
+        """Whether a design is feasible."""
+        in_order = (self.recourses[at] for at in self.largest_first)
+        return self.covers(design) and all(
+            each.serves_all(each.respond(design, math.inf)) for each in in_order
+        )
+
+    def value(self, design: Design) -> float:
+        """The objective, which is infinite for an infeasible design."""
+        costs = np.zeros(len(self.needs))
+        for at in self.largest_first:
+            enough = costs.max() if self.risk.weight == 1 else -math.inf
+            response = self.recourses[at].respond(design, enough)
+            if not self.recourses[at].serves_all(response) or not self.covers(design):
+                return math.inf
+            costs[at] = response.cost
+        return self.problem.network.fixed_cost(design) + self.risk.of(
+            costs, self.needs.probabilities
+        )
+
+    def solve(self, method: Callable[["Task"], Result], gap: float | None) -> Solution:
+        """The solution of a method; with a `gap`, for one that proves a bound."""
+        everything, largest = (
+            self.problem.network.everything(),
+            self.recourses[self.largest_first[0]],
+        )
+        design, objective, bound = None, math.inf, 0.0
+        if self.covers(everything) and largest.serves_all(largest.respond(everything, math.inf)):
+            design, objective, bound = method(self)
+        if design is None or math.isinf(objective):
+            if reason := why_infeasible(self.problem, self.needs):
+                return Solution(None, status="infeasible", message=reason)
+            return Solution(None, status="failed", message="No plan was found within 'time_limit'.")
+        plan, criterion = self.problem.plan(design), self.risk.criterion
+        if gap is None:
+            return Solution(plan, objective, criterion=criterion)
+        return Solution.bounded(plan, objective, bound, gap, criterion)

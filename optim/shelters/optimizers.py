@@ -1,0 +1,45 @@
+"""The built-in optimizers for shelters."""
+
+from ...scenarios.settings import Count, Share, checked
+from ...scenarios.shelters import Shelters
+from ..protocol import DEFAULT_GAP, Context, Solution
+from ..relief.baseline import cheapest_first
+from ..relief.benders import solve_benders
+from ..relief.monolith import solve_monolith
+from ..relief.task import Task
+
+
+@checked
+def decomposition(
+    problem: Shelters,
+    context: Context,
+    *,
+    worst_weight: Share = 0.5,
+    draws: Count | None = None,
+    gap: Share = DEFAULT_GAP,
+) -> Solution:
+    """The least fixed cost plus weighted worst and mean cost, with a proven bound."""
+    task = Task.of(problem, context, worst_weight, draws)
+    return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)
+
+
+@checked
+def monolithic(
+    problem: Shelters,
+    context: Context,
+    *,
+    worst_weight: Share = 0.5,
+    draws: Count | None = None,
+    gap: Share = DEFAULT_GAP,
+) -> Solution:
+    """The same as one integer programme on HiGHS, for reference."""
+    task = Task.of(problem, context, worst_weight, draws)
+    return task.solve(lambda task: solve_monolith(task, gap, context.time_left), gap)
+
+
+@checked
+def cheapest(
+    problem: Shelters, context: Context, *, worst_weight: Share = 0.5, draws: Count | None = None
+) -> Solution:
+    """Open what is cheapest for its capacity, until all are served. It ignores distance."""
+    return Task.of(problem, context, worst_weight, draws).solve(cheapest_first, None)

@@ -1,0 +1,6 @@
+"""Evacuation and relief design: shelters of several sizes, and distribution centres."""
+
+from .generator import generate
+from .problem import Evacuation
+
+__all__ = ["Evacuation", "generate"]

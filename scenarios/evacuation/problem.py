@@ -1,0 +1,147 @@
+"""The evacuation problem of Dalal's chapter 2."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ..arrays import Floats
+from ..coordinates import Degrees
+from ..errors import counted
+from ..problem import Plan, Violation, look_up
+from ..relief.needs import Needs
+from ..relief.network import Design, Network
+from ..relief.places import Places, read_capacities, read_places, read_products
+from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..settings import Amount, Limit, Positive, checked
+from ..tables import Source, Table
+
+_SIZE_COLUMNS = ["capacity", "fixed_cost", "cost_per_person"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evacuation(ReliefProblem):
+    """Open shelters at one level each, and centres, so that everybody could be evacuated at once.
+
+    `unlimited` is the network without the `critical_distance`, in miles, on evacuees' trips.
+    `levels` holds the names of each shelter's sizes.
+    """
+
+    kind: ClassVar[str] = "evacuation"
+    levels: tuple[tuple[str, ...], ...]
+    unlimited: Network
+    critical_distance: float
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        sources: Source,
+        shelters: Source,
+        centres: Source,
+        products: Source,
+        *,
+        cost_per_person_mile: Amount,
+        critical_distance: Limit,
+        penalty: Positive | None = None,
+        centre: Degrees | None = None,
+        front: tuple[Positive, ...] = (),
+    ) -> "Evacuation":
+        """Read files or DataFrames. The settings are the keys of a study's [problem]."""
+        source_table, homes = read_places(sources, "source", ["population"])
+        names, per_person, rates = read_products(products, ["cost_per_mile"])
+        table, rows = read_places(
+            shelters, "shelter", ["level", *_SIZE_COLUMNS], homes, unique=False
+        )
+        places, levels, sizes = _by_shelter(table, rows, per_person.sum())
+        centre_table, depots = read_places(centres, "centre", ["fixed_cost"], homes)
+        network = Network(
+            travel_cost=cost_per_person_mile * homes.miles_to(places),
+            room=sizes[0],
+            size_cost=sizes[1],
+            intake_cost=sizes[2],
+            supply_cost=(per_person * rates[:, 0])[:, None, None, None]
+            * depots.miles_to(places)[:, None],
+            stock=read_capacities(centre_table, names) / per_person[:, None],
+            supplier_cost=centre_table.numbers("fixed_cost", low=0),
+            throughput=np.full((len(names), 1), np.inf),
+        )
+        return cls(
+            sources=homes,
+            destinations=places,
+            suppliers=depots,
+            population=source_table.numbers("population", low=0),
+            cost_per_person_mile=cost_per_person_mile,
+            stated_penalty=penalty,
+            centre=centre,
+            front=front,
+            levels=levels,
+            unlimited=network,
+            critical_distance=critical_distance,
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        """The costs and limits as arrays."""
+        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
+
+    @cached_property
+    def planned(self) -> Needs:
+        """Everybody leaves."""
+        return Needs.of(self.population[None], ["a full evacuation"])
+
+    @property
+    def description(self) -> str:
+        """The instance and its assumptions."""
+        return (
+            f"A plan must shelter all {self.population.sum():,.0f} people of "
+            f"{counted(len(self.population), 'source')} within {self.critical_distance:g} miles. "
+            f"It chooses from {counted(len(self.levels), 'shelter')} and "
+            f"{counted(len(self.suppliers.names), 'distribution centre')}. "
+            f"{self._penalty_sentence()}"
+        )
+
+    def plan(self, design: Design) -> Plan:
+        """A design of whole facilities, by name."""
+        sizes = np.argwhere(design.sizes).tolist()
+        shelters = {self.destinations.names[at]: self.levels[at][size] for at, size in sizes}
+        return {"shelters": shelters, "centres": names_of(design.suppliers, self.suppliers)}
+
+    def with_limit(self, limit: float) -> Self:
+        """The same with another critical distance."""
+        return replace(self, critical_distance=limit)
+
+    def _read(self, plan: Plan, violations: list[Violation]) -> Design:
+        check_shape(plan, {"shelters": {"shelter": "level"}, "centres": ["centre"]})
+        sizes = np.zeros(self.unlimited.room.shape)
+        for name, level in plan["shelters"].items():
+            at = look_up(name, self.destinations.names, "shelter", "unknown-shelter", violations)
+            if at is not None:
+                what = f"level of shelter {name!r} named"
+                if (
+                    size := look_up(level, self.levels[at], what, "unknown-level", violations)
+                ) is not None:
+                    sizes[at, size] = 1
+        return Design(sizes, marks_of(plan["centres"], self.suppliers, "centre", violations))
+
+
+def _by_shelter(
+    table: Table, rows: Places, units_per_person: float
+) -> tuple[Places, tuple[tuple[str, ...], ...], list[Floats]]:
+    """The shelters, their levels, and room, fixed cost and cost per person by shelter and level."""
+    values = np.array([table.numbers(column, low=0) for column in _SIZE_COLUMNS])
+    values[2] += units_per_person * table.numbers("handling_cost", low=0, default=0)
+    own: dict[str, dict[str, int]] = {}
+    for row, (name, level) in enumerate(zip(rows.names, table.text("level"), strict=True)):
+        if own.setdefault(name, {}).setdefault(level, row) != row:
+            raise table.error(row, "level", f"{name!r} has the level {level!r} twice. Keep one.")
+        if (rows.points[row] != rows.points[min(own[name].values())]).any():
+            raise table.error(
+                row, "shelter", f"{name!r} is elsewhere in an earlier row. Make them agree."
+            )
+    sizes = np.zeros((3, len(own), max(map(len, own.values()))))
+    for at, levels in enumerate(own.values()):
+        sizes[:, at, : len(levels)] = values[:, list(levels.values())]
+    points = rows.points[[min(levels.values()) for levels in own.values()]]
+    return Places(tuple(own), points, rows.in_degrees), tuple(map(tuple, own.values())), list(sizes)

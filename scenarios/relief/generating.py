@@ -1,0 +1,45 @@
+"""What the generators share. Their coast runs along y = 0, with the land to the north."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import InputError, listing
+
+GULF_COAST = (-91.5, 29.6)
+"""Where the middle of a generated coast lies, for hurricanes."""
+PRODUCTS, PER_PERSON = ("water", "food", "medicine"), np.array([3.0, 2.0, 1.0])
+
+
+def sizes_of(
+    size: str | Sequence[int], classes: Mapping[str, Sequence[int]], parts: str
+) -> Sequence[int]:
+    """The counts of a size class, or the counts as given."""
+    counts = classes.get(size.upper(), ()) if isinstance(size, str) else size
+    if len(counts) != len(next(iter(classes.values()))) or min(counts) < 1:
+        raise InputError(
+            f"the size is {size!r}. Give one of {listing(classes)}, or a list of the "
+            f"numbers of {parts}."
+        )
+    return counts
+
+
+def scattered(
+    rng: np.random.Generator,
+    what: str,
+    count: int,
+    width: float,
+    inland: tuple[float, float],
+    **columns: Any,
+) -> pd.DataFrame:
+    """Numbered places, spread evenly over a strip along the coast."""
+    places = {"x": rng.uniform(-width / 2, width / 2, count), "y": rng.uniform(*inland, count)}
+    return pd.DataFrame({what: [f"{what} {at + 1}" for at in range(count)], **places, **columns})
+
+
+def capacity_columns(capacities: Floats) -> dict[str, Floats]:
+    """The columns capacity_PRODUCT, from an array by place and product."""
+    return {f"capacity_{name}": column for name, column in zip(PRODUCTS, capacities.T, strict=True)}

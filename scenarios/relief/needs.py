@@ -1,0 +1,61 @@
+"""Scenarios of people in need."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import Floats
+from ..sets import Scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Needs(Scenarios):
+    """Who needs help in each scenario.
+
+    Attributes
+    ----------
+    people
+        By scenario and group. The groups are each source's evacuees and then, in staging, each
+        source's people who stay behind and need supplies.
+    days
+        For how long they need supplies.
+    name, track
+        What the scenario is called, and its storm's rows (lon, lat) if it has one.
+    """
+
+    people: Floats
+    days: Floats
+    name: NDArray[np.object_]
+    track: NDArray[np.object_]
+
+    @classmethod
+    def of(
+        cls,
+        people: Floats,
+        names: Sequence[str],
+        days: Floats | None = None,
+        tracks: Sequence[Floats] | None = None,
+    ) -> "Needs":
+        """Equally likely scenarios, by default of one day and without tracks."""
+        lines = np.full(len(people), None, dtype=object)
+        for row, line in enumerate(tracks or ()):
+            lines[row] = line
+        days = np.ones(len(people)) if days is None else days
+        return cls(np.array(people, dtype=float), days, np.array(names, dtype=object), lines)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each scenario's name, people in need, and days of supplies."""
+        return pd.DataFrame(
+            {"scenario": self.name, "people": self.people.sum(axis=1), "days": self.days}
+        )
+
+    def geometries(self) -> list[dict[str, Any] | None]:
+        """The storms' tracks."""
+        return [
+            None if line is None else {"type": "LineString", "coordinates": line.tolist()}
+            for line in self.track
+        ]

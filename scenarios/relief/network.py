@@ -1,0 +1,128 @@
+"""The arrays of a relief network, the decisions on it, and a response to one scenario."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, freeze, kernel
+
+
+class Design(NamedTuple):
+    """How far each size of each destination is open, and each supplier. A plan has only 0 and 1."""
+
+    sizes: Floats
+    suppliers: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Groups of people travel to destinations, which suppliers serve through hubs.
+
+    A cost is infinite where there is no way. Supplies count in what one person needs in one day. A
+    direct delivery goes through a hub without limit, and a size without room does not exist.
+    """
+
+    travel_cost: Floats  # by group and destination, for one person
+    room: Floats  # by destination and size
+    size_cost: Floats  # by destination and size, to open it
+    intake_cost: Floats  # by destination and size, for one person
+    supply_cost: Floats  # by product, supplier, hub and destination
+    stock: Floats  # by product and supplier
+    supplier_cost: Floats
+    throughput: Floats  # by product and hub
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def fixed_cost(self, design: Design) -> float:
+        """What it costs to open a design."""
+        return float((self.size_cost * design.sizes).sum() + self.supplier_cost @ design.suppliers)
+
+    def everything(self) -> Design:
+        """Every supplier, and every destination at its largest."""
+        largest = np.eye(self.room.shape[1])[self.room.argmax(axis=1)]
+        return Design(largest * (self.room > 0), np.ones(len(self.supplier_cost)))
+
+    def without_trips(self, too_long: Bools) -> "Network":
+        """The same without the marked trips."""
+        return replace(self, travel_cost=np.where(too_long, np.inf, self.travel_cost))
+
+    def typical_cost(self, response: "Response", days: float) -> float:
+        """The mean cost of a person in a response, but at least a thousandth of the dearest."""
+        trips = response.travellers @ self.travel_cost[*response.trips.T]
+        supplies = days * response.supplied @ self.supply_cost[*response.deliveries.T]
+        mean = (trips + supplies) / (response.travellers.sum() or 1)
+        return float(max(mean, 1e-3 * self.dearest_person(days)))
+
+    def dearest_person(self, days: float) -> float:
+        """A bound on what one person's travel, intake and supplies can cost."""
+        travel, supply = self._dearest
+        return travel + days * supply
+
+    @cached_property
+    def free_of_charge(self) -> "Network":
+        """The same ways and limits at no cost."""
+        travel, supply = (
+            np.where(np.isinf(c), np.inf, 0.0) for c in (self.travel_cost, self.supply_cost)
+        )
+        return replace(
+            self, travel_cost=travel, supply_cost=supply, intake_cost=0 * self.intake_cost
+        )
+
+    @cached_property
+    def _dearest(self) -> tuple[float, float]:
+        def largest(costs: Floats) -> float:
+            return float(costs.max(initial=0, where=np.isfinite(costs)))
+
+        travel = largest(self.travel_cost) + largest(self.intake_cost)
+        return travel, sum(map(largest, self.supply_cost))
+
+
+class Prices(NamedTuple):
+    """What more would save: room for a person, and a day's supplies in stock or at a hub."""
+
+    room: Floats
+    stock: Floats
+    throughput: Floats
+
+
+class Response(NamedTuple):
+    """The best way to serve one scenario, with the penalty for the `unserved` in its `cost`.
+
+    A row of `trips` is (group, destination), and one of `deliveries` is (product, supplier, hub,
+    destination). `travellers` and `supplied` say for how many people.
+    """
+
+    cost: float
+    unserved: Floats
+    trips: Ints
+    travellers: Floats
+    deliveries: Ints
+    supplied: Floats
+    prices: Prices
+
+
+@kernel
+def cheapest_supply(supply_cost: Floats, stock: Floats, throughput: Floats) -> tuple[Floats, Ints]:
+    """By product and destination, the least cost at these prices, and its supplier and hub.
+
+    A supplier whose price is infinite is closed.
+    """
+    products, suppliers, hubs, destinations = supply_cost.shape
+    least, way = (
+        np.full((products, destinations), np.inf),
+        np.zeros((products, destinations, 2), np.int64),
+    )
+    for product in range(products):
+        for supplier in range(suppliers):
+            if stock[product, supplier] == np.inf:
+                continue
+            for hub in range(hubs):
+                price = stock[product, supplier] + throughput[product, hub]
+                for at in range(destinations):
+                    if supply_cost[product, supplier, hub, at] + price < least[product, at]:
+                        least[product, at] = supply_cost[product, supplier, hub, at] + price
+                        way[product, at, 0], way[product, at, 1] = supplier, hub
+    return least, way

@@ -1,0 +1,80 @@
+"""Named places from tables, all in miles or all in degrees."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..coordinates import great_circle_miles, read_degrees
+from ..tables import Source, Table, read_table
+
+_FARTHEST_MI = 2000
+
+
+class Places(NamedTuple):
+    """Names, and rows (x, y) in miles or, if `in_degrees`, (lon, lat)."""
+
+    names: tuple[str, ...]
+    points: Floats
+    in_degrees: bool
+
+    def miles_to(self, others: "Places") -> Floats:
+        """The straight distance from each of these (row) to each of the `others` (column)."""
+        if self.in_degrees:
+            return great_circle_miles(self.points[:, None], others.points)
+        return np.asarray(np.linalg.norm(self.points[:, None] - others.points, axis=2))
+
+    def followed_by(self, others: "Places") -> "Places":
+        """Both lists as one."""
+        return Places(
+            self.names + others.names, np.vstack([self.points, others.points]), self.in_degrees
+        )
+
+
+def read_places(
+    source: Source,
+    what: str,
+    columns: Sequence[str] = (),
+    like: Places | None = None,
+    *,
+    unique: bool = True,
+) -> tuple[Table, Places]:
+    """A table with the column `what`, coordinates and `columns`. `like` says which coordinates."""
+    table = read_table(source, [what, *columns], optional=["x", "y", "lon", "lat"], name=f"{what}s")
+    x, y = ("x_mi", "y_mi") if table.has("x_mi") else ("x", "y")
+    in_degrees = like.in_degrees if like else table.has("lon")
+    if not table.has("lon" if in_degrees else x):
+        wanted = "lon and lat" if in_degrees else "x and y in miles"
+        raise table.missing(
+            f"{wanted}, as the sources have" if like else f"{wanted}, or lon and lat"
+        )
+    points = (
+        read_degrees(table) if in_degrees else np.column_stack([table.numbers(x), table.numbers(y)])
+    )
+    places = Places(tuple(table.text(what, unique=unique)), points, in_degrees)
+    middle = Places(("",), np.median((like or places).points, axis=0, keepdims=True), in_degrees)
+    for row in np.flatnonzero((miles := middle.miles_to(places)[0]) > _FARTHEST_MI):
+        raise table.error(
+            row,
+            "lon" if in_degrees else x,
+            f"{places.names[row]!r} lies {miles[row]:,.0f} miles from the sources. Look for a lost "
+            "sign, swapped columns, or a unit other than miles.",
+        )
+    return table, places
+
+
+def read_products(source: Source, costs: Sequence[str]) -> tuple[tuple[str, ...], Floats, Floats]:
+    """Names, units for a person, and `costs` by product and column. Unneeded products drop out."""
+    table = read_table(source, ["product", "per_person", *costs], name="products")
+    table.text("product", unique=True)
+    if not (needed := table.numbers("per_person", low=0) > 0).any():
+        raise table.error(0, "per_person", "nobody needs any product. Give one a number above 0.")
+    table.keep(needed.tolist())
+    rates = np.column_stack([table.numbers(column, low=0) for column in costs])
+    return tuple(table.text("product")), table.numbers("per_person"), rates
+
+
+def read_capacities(table: Table, products: Sequence[str]) -> Floats:
+    """The columns capacity_PRODUCT, by product and row."""
+    return np.array([table.numbers(f"capacity_{name}", low=0) for name in products])

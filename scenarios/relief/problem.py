@@ -1,0 +1,242 @@
+"""What the three relief problems have in common."""
+
+import hashlib
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..coordinates import Plane
+from ..errors import InputError, listing
+from ..problem import Plan, Violation, look_up, refuse_other_keys
+from .needs import Needs
+from .network import Design, Network, Response
+from .places import Places
+from .recourse import Recourse
+
+_MOST_KEPT = 200_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReliefProblem(ABC):
+    """A plan opens facilities. Its loss is their cost, plus that of the best response.
+
+    Attributes
+    ----------
+    sources, destinations, suppliers
+        Where people live, where they are served, and where their supplies come from.
+    population
+        By source.
+    stated_penalty
+        The cost of a person who goes unserved; see `penalty`.
+    centre
+        The (lon, lat) of the point (0, 0), if the places are in miles and meet hurricanes.
+    """
+
+    kind: ClassVar[str]
+    unit: ClassVar[str] = "dollars"
+    limit_key: ClassVar[str] = "critical_distance"
+    sources: Places
+    destinations: Places
+    suppliers: Places
+    population: Floats
+    cost_per_person_mile: float
+    stated_penalty: float | None = None
+    centre: tuple[float, float] | None = None
+    front: tuple[float, ...] = ()
+    origin: str = ""
+
+    @property
+    @abstractmethod
+    def network(self) -> Network:
+        """The costs and limits as arrays."""
+
+    @property
+    @abstractmethod
+    def planned(self) -> Needs | None:
+        """The scenarios that every feasible plan has to serve in full."""
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """The instance and its assumptions."""
+
+    @abstractmethod
+    def plan(self, design: Design) -> Plan:
+        """A design of whole facilities, by name."""
+
+    @abstractmethod
+    def _read(self, plan: Plan, violations: list[Violation]) -> Design:
+        """The design of a plan. Unknown names go to `violations`."""
+
+    @abstractmethod
+    def with_limit(self, limit: float) -> Self:
+        """The same with another critical distance or time."""
+
+    def limits(self) -> Floats:
+        """The critical distances or times at which a way opens."""
+        return np.unique(self.trip_miles)
+
+    def must_reach(self) -> Bools:
+        """Rows of marks on suppliers, of each of which a plan has to open one."""
+        return np.zeros((0, len(self.suppliers.names)), bool)
+
+    def needs(
+        self, share: Floats, category: Ints, names: Sequence[str], tracks: list[Floats]
+    ) -> Needs:
+        """The scenarios in which this `share` of each source (column) leaves home."""
+        return Needs.of(share * self.population, names, tracks=tracks)
+
+    def delivery_hours(self, delivery: Ints, mph: float) -> float:
+        """How long one of the deliveries of a `Response` is under way."""
+        return float(self._delivery_miles[delivery[1], delivery[3]] / mph)
+
+    @cached_property
+    def _delivery_miles(self) -> Floats:
+        return self.suppliers.miles_to(self.destinations)
+
+    @cached_property
+    def trip_miles(self) -> Floats:
+        """By source and destination."""
+        return self.sources.miles_to(self.destinations)
+
+    @cached_property
+    def penalty(self) -> float:
+        """The stated one, or a power of ten from 10,000 on that is twice any person's cost."""
+        if self.stated_penalty is not None:
+            return self.stated_penalty
+        return float(10 ** math.ceil(math.log10(max(2 * self._dearest_person(), 10_000))))
+
+    def degrees(self, places: Places) -> Floats:
+        """Rows (lon, lat). Raises `InputError` if the places are not on the globe."""
+        if places.in_degrees:
+            return places.points
+        if self.centre is None:
+            raise InputError(
+                "hurricanes need to know where the places are. Give the tables lon and lat, or set "
+                "'problem.centre' to the [lon, lat] of x = 0, y = 0."
+            )
+        return Plane(centre=self.centre).to_degrees(places.points)
+
+    def design(self, plan: Plan) -> Design:
+        """The design of a plan whose names are all known."""
+        violations: list[Violation] = []
+        design = self._read(plan, violations)
+        if violations:
+            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        return design
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """Unknown names; or else what the plan leaves unserved of the planned scenarios."""
+        violations: list[Violation] = []
+        design = self._read(plan, violations)
+        return violations or list(self._remember(self._shortfalls, design))
+
+    def respond(self, plan: Plan, scenarios: Needs, row: int = 0) -> Response:
+        """The best trips and deliveries in one scenario."""
+        recourse = Recourse(self.network, scenarios.people[row], scenarios.days[row], self.penalty)
+        return recourse.respond(self.design(plan))
+
+    def loss(self, plan: Plan, scenarios: Needs) -> Floats:
+        """The fixed costs and the cost of the best response, with the penalty for the unserved."""
+        return self.network.fixed_cost(self.design(plan)) + self._outcomes(plan, scenarios)[:, 0]
+
+    def unserved(self, plan: Plan, scenarios: Needs) -> Floats:
+        """The people whom the best response to each scenario leaves without shelter or supplies."""
+        return self._outcomes(plan, scenarios)[:, 1]
+
+    def _dearest_person(self) -> float:
+        return self.with_limit(math.inf).network.dearest_person(1)
+
+    def _outcomes(self, plan: Plan, scenarios: Needs) -> Floats:
+        design, rows = self.design(plan), zip(scenarios.people, scenarios.days, strict=True)
+        return np.array([self._remember(self._outcome, design, *row) for row in rows])
+
+    def _outcome(self, design: Design, people: Floats, days: float) -> tuple[float, float]:
+        recourse = Recourse(self.network, people, days, self.penalty)
+        response = recourse.respond(design)
+        return response.cost, 0.0 if recourse.serves_all(response) else response.unserved.sum()
+
+    def _shortfalls(self, design: Design) -> list[Violation]:
+        found = [
+            Violation("coverage", f"No open store reaches {self.destinations.names[at]!r} in time.")
+            for at in np.flatnonzero(self.must_reach() @ design.suppliers == 0)
+        ]
+        planned = self.planned
+        for row, name in enumerate(planned.name if planned else ()):
+            assert planned is not None
+            people, days = planned.people[row], planned.days[row]
+            if self._remember(self._outcome, design, people, days)[1]:
+                # With a low penalty, the best response may leave out some whom it could serve.
+                count = Recourse.insisting(self.network, people, days)
+                if not count.serves_all(response := count.respond(design)):
+                    groups = np.flatnonzero(response.unserved) % len(self.sources.names)
+                    sources = listing((self.sources.names[at] for at in np.unique(groups)), 5)
+                    message = (
+                        f"{round(response.unserved.sum(), 4):,.10g} people go unserved in {name!r}, "
+                        f"for instance from {sources}."
+                    )
+                    found.append(Violation("unserved", message))
+        return found
+
+    def _remember(self, work: Any, design: Design, *more: Any) -> Any:
+        """Checks, scores and findings ask for the same responses, which are dear."""
+        key = hashlib.blake2b(work.__name__.encode())
+        for each in (*design, *more):
+            key.update(np.asarray(each, dtype=float).tobytes())
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        if key.digest() not in self._kept:
+            self._kept[key.digest()] = work(design, *more)
+        return self._kept[key.digest()]
+
+    @cached_property
+    def _kept(self) -> dict[bytes, Any]:
+        return {}
+
+    def _penalty_sentence(self) -> str:
+        return (
+            f"A person whom a plan cannot serve costs {self.penalty:,.10g}. {self.origin}".strip()
+        )
+
+
+def check_shape(plan: Plan, example: Mapping[str, Any]) -> None:
+    """Raise `InputError` unless `plan` has the keys of `example`, with lists or tables of names."""
+
+    def fits(value: Any, like: Any) -> bool:
+        if isinstance(value, Mapping) != isinstance(like, Mapping):
+            return False
+        names = list(value.values()) if isinstance(value, Mapping) else value
+        return isinstance(names, list | tuple) and all(type(each) in (str, int) for each in names)
+
+    if not isinstance(plan, Mapping) or not all(
+        fits(plan.get(key), like) for key, like in example.items()
+    ):
+        raise InputError(f"a plan for this problem looks like {json.dumps(example)}.")
+    refuse_other_keys(plan, list(example))
+
+
+def marks_of(
+    names: Sequence[Any], places: Places, what: str, violations: list[Violation]
+) -> Floats:
+    """1 for each of the `places` that is named, and else 0."""
+    marks = np.zeros(len(places.names))
+    for name in names:
+        if (at := look_up(name, places.names, what, f"unknown-{what}", violations)) is not None:
+            if marks[at]:
+                violations.append(
+                    Violation(f"repeated-{what}", f"The {what} {name!r} is listed twice.")
+                )
+            marks[at] = 1
+    return marks
+
+
+def names_of(marks: Floats, places: Places) -> list[str]:
+    """The names of the marked places."""
+    return [places.names[at] for at in np.flatnonzero(marks)]

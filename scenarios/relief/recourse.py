@@ -1,0 +1,113 @@
+"""The best response of a design to one scenario."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from .network import Design, Network, Prices, Response, cheapest_supply
+from .programme import ResponseProgramme
+from .transport import transport
+
+
+class Recourse:
+    """One scenario, for any number of designs. People whom it cannot serve cost `penalty` each.
+
+    One product without hubs is a min-cost flow. So is any other network, as long as the cheapest
+    deliveries fit. Only otherwise does it take a linear programme.
+    """
+
+    def __init__(self, network: Network, people: Floats, days: float, penalty: float) -> None:
+        self.network, self.people, self.days, self.penalty = network, people, float(days), penalty
+        self._programme: ResponseProgramme | None = None
+
+    @classmethod
+    def insisting(cls, network: Network, people: Floats, days: float) -> "Recourse":
+        """With a penalty above any chain of moves, so that it serves as many as can be served."""
+        moves = max(1000, 4 * len(network.room))
+        return cls(network, people, days, moves * (network.dearest_person(days) or 1))
+
+    def respond(self, design: Design, enough: float = -math.inf) -> Response:
+        """The best response, or any that serves all for less than `enough`."""
+        if self._programme is None:
+            response = self.flow(design)
+            if self._fits(design, response):
+                return response
+            self._programme = self.programme(response)
+        self._programme.set_design(design)
+        return self._programme.solve(enough)
+
+    def programme(self, seed: Response) -> ResponseProgramme:
+        """A new linear programme, which starts from the trips of `seed`."""
+        return ResponseProgramme(self.network, self.people, self.days, self.penalty, seed)
+
+    def serves_all(self, response: Response) -> bool:
+        """Whether nobody is left out, rounding aside."""
+        return bool(response.unserved.sum() <= 1e-8 * self.people.sum())
+
+    def flow(self, design: Design) -> Response:
+        """The best response if the network is a plain flow; else that with endless supplies."""
+        network, days = self.network, self.days
+        products, _, hubs, _ = network.supply_cost.shape
+        opened = np.flatnonzero(design.suppliers)
+        prices = Prices(np.zeros(len(network.room)), 0 * network.stock, np.zeros((products, hubs)))
+        if plain := products == hubs == 1:
+            onward = network.supply_cost[0, opened, 0].T
+            stock = (network.stock[0] * design.suppliers)[opened] / days
+        else:
+            closed = np.where(design.suppliers > 0, prices.stock, np.inf)
+            supply, way = cheapest_supply(network.supply_cost, closed, prices.throughput)
+            onward, stock = supply.sum(axis=0)[:, None], np.full(1, np.inf)
+        room = (np.where(design.sizes > 0, network.room, 0) * design.sizes).sum(axis=1)
+        onward = days * onward + (network.intake_cost * (design.sizes > 0)).sum(axis=1)[:, None]
+        groups = np.flatnonzero(self.people)
+        travel = network.travel_cost[groups]
+        ends = np.flatnonzero(
+            (room > 0) & np.isfinite(onward).any(axis=1) & np.isfinite(travel).any(axis=0)
+        )
+
+        # The unserved go to one more destination, with a supplier of its own.
+        cost = np.column_stack([travel[:, ends], np.full(len(groups), self.penalty)])
+        links = np.pad(onward[ends], (0, 1), constant_values=np.inf)
+        links[-1, -1] = 0
+        limits = np.append(room[ends], np.inf), links, np.append(stock, np.inf)
+        flow = transport(
+            np.ascontiguousarray(cost),
+            self.people[groups],
+            limits[0],
+            np.ascontiguousarray(links),
+            limits[2],
+        )
+        entrance, exit_, supplier_price = np.split(flow.price, [len(links), 2 * len(links)])
+        prices.room[ends] = (entrance - exit_)[:-1].clip(0)
+        unserved = np.zeros(len(self.people))
+        unserved[groups] = flow.travelling[-1]
+        to, group = np.nonzero(flow.travelling[:-1] > 0)
+        at, supplier = np.nonzero(flow.supplied[:-1] > 0)
+        travellers, supplied = flow.travelling[to, group], flow.supplied[at, supplier]
+        total = (
+            travellers @ cost[group, to]
+            + supplied @ links[at, supplier]
+            + self.penalty * unserved.sum()
+        )
+        if plain:
+            prices.stock[0, opened] = supplier_price[:-1] / days
+            deliveries = np.column_stack([0 * at, opened[supplier], 0 * at, ends[at]])
+        else:
+            product, at = np.arange(products).repeat(len(at)), np.tile(ends[at], products)
+            deliveries, supplied = (
+                np.column_stack([product, way[product, at], at]),
+                np.tile(supplied, products),
+            )
+        trips = np.column_stack([groups[group], ends[to]])
+        return Response(float(total), unserved, trips, travellers, deliveries, supplied, prices)
+
+    def _fits(self, design: Design, response: Response) -> bool:
+        product, supplier, hub, _ = response.deliveries.T
+        limits = (self.network.stock * design.suppliers, supplier), (self.network.throughput, hub)
+        for limit, place in limits:
+            used = np.zeros(limit.shape)
+            np.add.at(used, (product, place), self.days * response.supplied)
+            if (used > limit * (1 + 1e-10)).any():
+                return False
+        return True

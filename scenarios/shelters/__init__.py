@@ -1,0 +1,7 @@
+"""Shelters and distribution centres for many storms, by worst-case and expected cost."""
+
+from .census import from_census
+from .generator import generate
+from .problem import Shelters
+
+__all__ = ["Shelters", "from_census", "generate"]

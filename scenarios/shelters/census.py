@@ -1,0 +1,97 @@
+"""A coast from the US Census Bureau's centres of population, with assumed shelters and centres."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from ..arrays import Floats
+from ..coordinates import Plane, read_degrees
+from ..errors import InputError
+from ..hurricane.land import CELLS_PER_DEGREE, on_land
+from ..settings import Natural, Positive, checked
+from ..tables import Source, read_table
+from .generator import assumed_costs
+
+_PARTS_OF_A_CODE = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}
+_SHELTERS_MI, _CENTRES_MI = (75, 250), (250, 400)
+
+
+@checked
+def from_census(
+    census: Source, counties: Source | None = None, *, coast_mi: Positive = 25, seed: Natural = 0
+) -> dict[str, Any]:
+    """The arguments of `Shelters.from_tables`, from a state's file of tracts or block groups.
+
+    Those within `coast_mi` of the sea are the sources. Each county 75 to 250 miles inland may have
+    a shelter, and each 250 to 400 miles inland a centre. The file of `counties` names them.
+    """
+    places = _read(census)
+    places = places[places["population"] > 0]
+    weighted = (
+        places[["lon", "lat"]]
+        .mul(places["population"], axis=0)
+        .assign(population=places["population"])
+    )
+    sums = weighted.groupby(places["code"].str[:5].rename("code")).sum()
+    middles = sums[["lon", "lat"]].div(sums["population"], axis=0)
+    names = "county " + middles.index.to_series()
+    if counties is not None:
+        names.update(_read(counties).set_index("code")["name"].replace("", np.nan))
+        names = names.where(~names.duplicated(keep=False), names + " " + names.index)
+    inland = _miles_from_sea(np.vstack([places[["lon", "lat"]], middles]))
+    sources, inland = places[inland[: len(places)] <= coast_mi], inland[len(places) :]
+    for_shelters, for_centres = (
+        (low <= inland) & (inland < high) for low, high in (_SHELTERS_MI, _CENTRES_MI)
+    )
+    if not (len(sources) and for_shelters.any() and for_centres.any()):
+        raise InputError(
+            f"the census file has {len(sources)} places within {coast_mi:g} miles of the sea, "
+            f"{for_shelters.sum()} counties for shelters and {for_centres.sum()} for centres, "
+            "which lie 250 to 400 miles inland. Add the rows of neighbouring states, or give tables."
+        )
+    costs = assumed_costs(
+        np.random.default_rng(seed),
+        middles.assign(shelter=names)[for_shelters],
+        sums["population"].to_numpy()[for_shelters],
+        middles.assign(centre=names)[for_centres],
+        sources["population"].sum(),
+    )
+    return {
+        "sources": sources.rename(columns={"code": "source"}),
+        "critical_distance": 250,
+        **costs,
+    }
+
+
+def _read(source: Source) -> pd.DataFrame:
+    columns = ["STATEFP", "COUNTYFP", "POPULATION", "LATITUDE", "LONGITUDE"]
+    table = read_table(source, columns, name="census")
+    # A spreadsheet drops the codes' leading zeros.
+    parts = [
+        [each.zfill(width) for each in table.text(key)]
+        for key, width in _PARTS_OF_A_CODE.items()
+        if table.has(key)
+    ]
+    lon, lat = read_degrees(table).T
+    return pd.DataFrame(
+        {
+            "code": list(map("".join, zip(*parts, strict=True))),
+            "name": table.text("COUNAME", defaults=[""] * len(table)),
+            "population": table.numbers("POPULATION", low=0),
+            "lon": lon,
+            "lat": lat,
+        }
+    )
+
+
+def _miles_from_sea(degrees: Floats) -> Floats:
+    (west, south), (east, north) = degrees.min(axis=0) - 7, degrees.max(axis=0) + 7
+    step = 1 / CELLS_PER_DEGREE
+    lon, lat = np.meshgrid(np.arange(west, east, step), np.arange(south, min(north, 89), step))
+    sea, plane = ~on_land(lon, lat), Plane.around(degrees)
+    if not sea.any():
+        return np.full(len(degrees), np.inf)
+    tree = KDTree(plane.to_miles(np.column_stack([lon[sea], lat[sea]])))
+    return np.asarray(tree.query(plane.to_miles(degrees))[0])

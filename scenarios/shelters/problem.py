@@ -1,0 +1,142 @@
+"""The shelters problem of Dalal's chapter 4."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..coordinates import Degrees
+from ..errors import counted
+from ..problem import Plan, Violation
+from ..relief.needs import Needs
+from ..relief.network import Design, Network
+from ..relief.places import Places, read_places
+from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..settings import Amount, Limit, Positive, Share, checked
+from ..tables import Source, read_table
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shelters(ReliefProblem):
+    """Open shelters and centres before the storm, for any of its `scenarios`.
+
+    `unlimited` is the network without the `critical_distance`, in miles, on evacuees' trips.
+    """
+
+    kind: ClassVar[str] = "shelters"
+    unlimited: Network
+    critical_distance: float
+    scenarios: Needs | None
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        sources: Source,
+        shelters: Source,
+        centres: Source,
+        scenarios: Source | None = None,
+        *,
+        cost_per_person_mile: Amount,
+        cost_per_kit_mile: Amount,
+        critical_distance: Limit,
+        kits_per_person: Positive = 1,
+        penalty: Positive | None = None,
+        centre: Degrees | None = None,
+        front: tuple[Share, ...] = (),
+    ) -> "Shelters":
+        """Read files or DataFrames. The settings are the keys of a study's [problem]."""
+        source_table, homes = read_places(sources, "source", ["population"])
+        population, columns = source_table.numbers("population", low=0), ["capacity", "fixed_cost"]
+        shelter_table, places = read_places(shelters, "shelter", columns, homes)
+        centre_table, depots = read_places(centres, "centre", columns, homes)
+        room, size_cost = (shelter_table.numbers(name, low=0)[:, None] for name in columns)
+        network = Network(
+            travel_cost=cost_per_person_mile * homes.miles_to(places),
+            room=room,
+            size_cost=size_cost,
+            intake_cost=shelter_table.numbers("cost_per_person", low=0, default=0)[:, None],
+            supply_cost=kits_per_person
+            * cost_per_kit_mile
+            * depots.miles_to(places)[None, :, None],
+            stock=centre_table.numbers("capacity", low=0)[None] / kits_per_person,
+            supplier_cost=centre_table.numbers("fixed_cost", low=0),
+            throughput=np.full((1, 1), np.inf),
+        )
+        return cls(
+            sources=homes,
+            destinations=places,
+            suppliers=depots,
+            population=population,
+            cost_per_person_mile=cost_per_person_mile,
+            stated_penalty=penalty,
+            centre=centre,
+            front=front,
+            unlimited=network,
+            critical_distance=critical_distance,
+            scenarios=None if scenarios is None else _read_scenarios(scenarios, homes, population),
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        """The costs and limits as arrays."""
+        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
+
+    @property
+    def planned(self) -> Needs | None:
+        """The scenarios of its table, if it has one."""
+        return self.scenarios
+
+    @property
+    def description(self) -> str:
+        """The instance and its assumptions."""
+        listed = (
+            f" It must serve {counted(len(self.scenarios), 'given scenario')}."
+            if self.scenarios
+            else ""
+        )
+        return (
+            f"A plan chooses from {counted(len(self.destinations.names), 'shelter')} and "
+            f"{counted(len(self.suppliers.names), 'distribution centre')}, for "
+            f"{counted(len(self.population), 'source')} with {self.population.sum():,.0f} people, "
+            f"who travel at most {self.critical_distance:g} miles.{listed} "
+            f"{self._penalty_sentence()}"
+        )
+
+    def plan(self, design: Design) -> Plan:
+        """A design of whole facilities, by name."""
+        shelters = names_of(design.sizes[:, 0], self.destinations)
+        return {"shelters": shelters, "centres": names_of(design.suppliers, self.suppliers)}
+
+    def with_limit(self, limit: float) -> Self:
+        """The same with another critical distance."""
+        return replace(self, critical_distance=limit)
+
+    def _read(self, plan: Plan, violations: list[Violation]) -> Design:
+        check_shape(plan, {"shelters": ["shelter"], "centres": ["centre"]})
+        sizes = marks_of(plan["shelters"], self.destinations, "shelter", violations)[:, None]
+        return Design(sizes, marks_of(plan["centres"], self.suppliers, "centre", violations))
+
+
+def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
+    table = read_table(source, ["scenario", "source", "evacuees"], name="scenarios")
+    if table.has("probability"):
+        raise table.error(0, "probability", "the scenarios are equally likely. Remove the column.")
+    row, names = pd.factorize(np.array(table.text("scenario"), dtype=object))
+    column, evacuees = (
+        table.indices("source", homes.names, "the sources"),
+        table.numbers("evacuees", low=0),
+    )
+    for at in np.flatnonzero(pd.Series(row * len(population) + column).duplicated()):
+        raise table.error(
+            at, "source", f"{homes.names[column[at]]!r} is in this scenario twice. Keep one."
+        )
+    for at in np.flatnonzero(evacuees > population[column] * (1 + 1e-9)):
+        message = f"{evacuees[at]:g} exceeds its population of {population[column[at]]:g}."
+        raise table.error(at, "evacuees", f"{message} Correct one of them.")
+    people = np.zeros((len(names), len(population)))
+    people[row, column] = evacuees
+    return Needs.of(people, list(names))

@@ -1,0 +1,208 @@
+"""The staging problem of Dalal's chapter 3."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..coordinates import Degrees
+from ..errors import counted
+from ..problem import Plan, Violation
+from ..relief.needs import Needs
+from ..relief.network import Design, Network
+from ..relief.places import Places, read_capacities, read_places, read_products
+from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..sets import read_shares
+from ..settings import Amount, Limit, Positive, Share, checked
+from ..tables import Source
+from .events import Box, in_need, share_leaving
+from .fleet import VEHICLES, Fleet, Ways
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Staging(ReliefProblem):
+    """Open central stores, from which supplies get to any of the `events` within the critical time.
+
+    The destinations are the shelters and then the urban centres; all of them exist. The hubs are
+    the distribution `centres`, and then the direct way to urban centres. `frame` is the network
+    without its supply costs. `reliant` is the share of those who stay who need relief, by source.
+    """
+
+    kind: ClassVar[str] = "staging"
+    limit_key: ClassVar[str] = "critical_time"
+    centres: Places
+    events: Places
+    category: Ints
+    reliant: Floats
+    distance_weight: float
+    box: Box
+    frame: Network
+    ways: Ways
+    critical_time: float
+
+    @classmethod
+    @checked
+    def from_tables(
+        cls,
+        sources: Source,
+        urban_centres: Source,
+        shelters: Source,
+        centres: Source,
+        stores: Source,
+        products: Source,
+        events: Source,
+        *,
+        cost_per_person_mile: Amount,
+        critical_time: Limit = 24,
+        box: Share | tuple[Share, Share, Share] = 0.2,
+        distance_weight: Share = 0.4,
+        road_mph: Positive = 50,
+        air_mph: Positive = 400,
+        road_preparation: Amount = 2,
+        air_preparation: Amount = 4,
+        hours_to_shelter: Limit = 12,
+        hours_to_urban_centre: Limit = 2,
+        penalty: Positive | None = None,
+        centre: Degrees | None = None,
+        front: tuple[Positive, ...] = (),
+    ) -> "Staging":
+        """Read files or DataFrames. The settings are the keys of a study's [problem]."""
+        source_table, homes = read_places(sources, "source", ["population", "reliant"])
+        names, per_person, rates = read_products(products, VEHICLES)
+        _, towns = read_places(urban_centres, "urban_centre", (), homes)
+        shelter_table, halls = read_places(shelters, "shelter", ["capacity"], homes)
+        centre_table, hubs = read_places(centres, "centre", (), homes)
+        store_table, depots = read_places(stores, "store", ["fixed_cost"], homes)
+        event_table, landfalls = read_places(events, "event", ["category"], homes)
+        category = event_table.numbers("category", low=1, high=5, remedy="Give 1 to 5.")
+        for row in np.flatnonzero(category % 1):
+            raise event_table.error(
+                row, "category", f"{category[row]:g} is no category. Give 1 to 5."
+            )
+
+        destinations = halls.followed_by(towns)
+        is_shelter, miles = (
+            np.arange(len(destinations.names)) < len(halls.names),
+            homes.miles_to(destinations),
+        )
+        allowed = [
+            is_shelter & (miles <= road_mph * hours_to_shelter),
+            ~is_shelter & (miles <= road_mph * hours_to_urban_centre),
+        ]
+
+        def by_destination(values: Floats, of_towns: float) -> Floats:
+            return np.append(values, np.full(len(towns.names), of_towns))[:, None]
+
+        limits = np.column_stack(
+            [read_capacities(centre_table, names), np.full(len(names), np.inf)]
+        )
+        frame = Network(
+            travel_cost=np.vstack(
+                [np.where(each, cost_per_person_mile * miles, np.inf) for each in allowed]
+            ),
+            room=by_destination(shelter_table.numbers("capacity", low=0), np.inf),
+            size_cost=np.zeros((len(is_shelter), 1)),
+            intake_cost=by_destination(
+                shelter_table.numbers("cost_per_person", low=0, default=0), 0
+            ),
+            supply_cost=np.empty(0),
+            stock=read_capacities(store_table, names) / per_person[:, None],
+            supplier_cost=store_table.numbers("fixed_cost", low=0),
+            throughput=limits / per_person[:, None],
+        )
+        return cls(
+            sources=homes,
+            destinations=destinations,
+            suppliers=depots,
+            population=source_table.numbers("population", low=0),
+            cost_per_person_mile=cost_per_person_mile,
+            stated_penalty=penalty,
+            centre=centre,
+            front=front,
+            centres=hubs,
+            events=landfalls,
+            category=category.astype(np.int64),
+            reliant=read_shares(source_table, "reliant"),
+            distance_weight=distance_weight,
+            box=Box(*np.broadcast_to(box, 3).tolist()),
+            frame=frame,
+            ways=Ways(
+                Fleet(road_mph, air_mph, road_preparation, air_preparation),
+                depots.miles_to(hubs),
+                hubs.miles_to(halls),
+                depots.miles_to(towns),
+                per_person[:, None] * rates,
+                per_person[:, None] * centre_table.numbers("handling_cost", low=0, default=0),
+            ),
+            critical_time=critical_time,
+        )
+
+    @cached_property
+    def network(self) -> Network:
+        """The costs and limits as arrays."""
+        return replace(self.frame, supply_cost=self.ways.costs(self.critical_time))
+
+    @cached_property
+    def planned(self) -> Needs:
+        """The events, at the demanding end of the box."""
+        leaving = share_leaving(
+            self.events.miles_to(self.sources), self.category, self.distance_weight
+        )
+        shares, days = in_need(leaving, self.reliant, self.category, self.box)
+        return Needs.of(shares * np.tile(self.population, 2), self.events.names, days)
+
+    @property
+    def description(self) -> str:
+        """The instance and its assumptions."""
+        margins = " and ".join(dict.fromkeys(f"{each:.0%}" for each in self.box))
+        return (
+            f"A plan chooses from {counted(len(self.suppliers.names), 'central store')}. They must "
+            f"supply the shelters and urban centres of {counted(len(self.population), 'source')} "
+            f"within {self.critical_time:g} hours, in each of "
+            f"{counted(len(self.category), 'event')}, "
+            f"with margins of {margins} on the need. {self._penalty_sentence()}"
+        )
+
+    def needs(
+        self, share: Floats, category: Ints, names: Sequence[str], tracks: list[Floats]
+    ) -> Needs:
+        """The scenarios in which this `share` of each source leaves, and others need relief."""
+        shares, days = in_need(share, self.reliant, category, Box(0, 0, 0))
+        return Needs.of(shares * np.tile(self.population, 2), names, days, tracks)
+
+    def plan(self, design: Design) -> Plan:
+        """A design of whole stores, by name."""
+        return {"stores": names_of(design.suppliers, self.suppliers)}
+
+    def with_limit(self, limit: float) -> Self:
+        """The same with another critical time."""
+        return replace(self, critical_time=limit)
+
+    def limits(self) -> Floats:
+        """The critical times at which a way opens."""
+        quickest = np.minimum(*self.ways.hours)
+        return np.unique(quickest[np.isfinite(quickest)])
+
+    def must_reach(self) -> Bools:
+        """For each destination, the stores that reach it in time (equations 3.11 and 3.12)."""
+        return np.asarray(np.isfinite(self.network.supply_cost[0]).any(axis=1).T)
+
+    def delivery_hours(self, delivery: Ints, mph: float) -> float:
+        """How long one of the deliveries of a `Response` is under way, at the fleet's speeds."""
+        by_road, by_air = (float(hours[*delivery[1:]]) for hours in self.ways.hours)
+        return by_road if by_road <= self.critical_time else by_air
+
+    def _dearest_person(self) -> float:
+        return replace(self.frame, supply_cost=self.ways.dearest()).dearest_person(
+            4 * (1 + self.box.days)
+        )
+
+    def _read(self, plan: Plan, violations: list[Violation]) -> Design:
+        check_shape(plan, {"stores": ["store"]})
+        return Design(
+            np.ones(self.frame.room.shape),
+            marks_of(plan["stores"], self.suppliers, "store", violations),
+        )

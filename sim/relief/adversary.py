@@ -1,0 +1,53 @@
+"""The dearest scenario of a set."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...scenarios import Plan
+from ...scenarios.relief import Needs
+from ...scenarios.relief.problem import ReliefProblem
+from ...scenarios.settings import Count, checked
+from ..adversary import Worst
+from ..hazard import Hazard, Stream, seed_of
+
+
+class Dearest:
+    """The problem's own scenarios; or, if it has none, `draws` from a stream of their own."""
+
+    @checked
+    def __init__(self, *, draws: Count = 100) -> None:
+        self.draws = draws
+
+    @property
+    def description(self) -> str:
+        """The set in words."""
+        return (
+            "The worst case is the dearest of the problem's own scenarios or, if it has none, of "
+            f"{self.draws:,} separate draws."
+        )
+
+    def adversary(self, problem: ReliefProblem, hazard: Hazard) -> "_Search":
+        """The exact search of this set."""
+        return _Search(problem, hazard, self.draws)
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    problem: ReliefProblem
+    hazard: Hazard
+    draws: int
+
+    def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
+        losses = self.problem.loss(plan, self._scenarios)
+        worst = self._scenarios[[int(losses.argmax())]]
+        scenario = {
+            "scenario": worst.name[0],
+            "people": float(worst.people.sum()),
+            "unserved": float(self.problem.unserved(plan, worst)[0]),
+        }
+        return Worst(float(losses.max()), float(losses.max()), scenario, worst)
+
+    @cached_property
+    def _scenarios(self) -> Needs:
+        return self.problem.planned or Stream(self.hazard, seed_of("worst case")).draws(self.draws)

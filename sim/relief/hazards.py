@@ -1,0 +1,109 @@
+"""The scenarios that a relief problem plans for, or hurricanes that it has never seen."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...scenarios import InputError
+from ...scenarios.arrays import Floats
+from ...scenarios.errors import counted
+from ...scenarios.hurricane import Tracks, read_record
+from ...scenarios.relief import Needs
+from ...scenarios.relief.problem import ReliefProblem
+from ...scenarios.settings import Positive, Share, checked
+from ..hazard import Listed
+from ..hurricane import Generated, Replayed, peak_wind
+from ..hurricane.need import NEED_ALL_KT, NEED_FROM_KT, share_in_need
+from ..hurricane.seasons import SeasonSource
+
+_CATEGORY_FROM_KT = [64, 83, 96, 113, 137]
+_SEASONS_AT_ONCE, _MOST_EMPTY_ROUNDS = 100, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Landfalls:
+    """Single storms of `source`, given that they bring `least_kt` to a source at `degrees`."""
+
+    block: ClassVar[int] = 32
+    problem: ReliefProblem
+    source: SeasonSource
+    degrees: Floats
+    least_kt: float
+    need: tuple[float, float]
+    most_share: float
+
+    @property
+    def description(self) -> str:
+        """What a draw is."""
+        kind = "generated" if isinstance(self.source, Generated) else "recorded"
+        return (
+            f"Each draw is one {kind} storm, given that it brings {self.least_kt:g} knots to some "
+            f"source. The share who leave is assumed to rise from 0 at {self.need[0]:g} knots to "
+            f"{self.most_share:.0%} at {self.need[1]:g}."
+        )
+
+    def sample(self, rng: np.random.Generator, count: int) -> Needs:
+        """`count` independent storms."""
+        parts, empty = list[Needs](), 0
+        while sum(map(len, parts)) < count:
+            tracks, season, names = self.source.sample(rng, _SEASONS_AT_ONCE)
+            parts.append(self._needs(tracks, [names[each] for each in season]))
+            if (empty := 0 if len(parts[-1]) else empty + 1) == _MOST_EMPTY_ROUNDS:
+                raise InputError(
+                    f"no storm of {empty * _SEASONS_AT_ONCE:,} trial draws brings {self.least_kt:g} "
+                    "knots to any source. Lower 'hazard.least_kt', and check that the sources lie "
+                    "in the storms' basin, with western longitudes negative."
+                )
+        storms = Needs.join(parts)
+        return replace(storms[rng.permutation(len(storms))[:count]], weights=np.ones(count))
+
+    def _needs(self, tracks: Tracks, names: list[str]) -> Needs:
+        # The wind on a coarse grid tells which storms are worth a closer look.
+        coarse = np.unique((4 * self.degrees).round(), axis=0) / 4
+        near = np.flatnonzero(peak_wind(tracks, coarse, self.least_kt / 2).max(axis=1, initial=0))
+        wind = peak_wind(tracks[near], self.degrees, min(self.need[0], self.least_kt) * 0.999)
+        peaks = wind.max(axis=1, initial=0)
+        hit = np.flatnonzero(peaks >= self.least_kt)
+        return self.problem.needs(
+            self.most_share * share_in_need(wind[hit], *self.need),
+            np.searchsorted(_CATEGORY_FROM_KT, peaks[hit], side="right"),
+            [f"{names[near[at]]}, {peaks[at]:.0f} knots" for at in hit],
+            [tracks.line(storm) for storm in near[hit].tolist()],
+        )
+
+
+def planned(problem: ReliefProblem, worst_case: Any = None) -> Listed:
+    """The scenarios that the problem itself plans for, each as likely as any other."""
+    if problem.planned is None:
+        raise InputError(
+            "the problem has no scenarios. Give 'problem.scenarios', or set 'hazard.kind' to "
+            '"hurricane".'
+        )
+    count = counted(len(problem.planned), "scenario")
+    return Listed(problem.planned, f"The hazard is the problem's own {count}.")
+
+
+@checked
+def hurricane(
+    problem: ReliefProblem,
+    worst_case: Any = None,
+    *,
+    least_kt: Positive = 64,
+    need_from_kt: Positive = NEED_FROM_KT,
+    need_all_kt: Positive = NEED_ALL_KT,
+    most_share: Share = 1,
+    record: Path | None = None,
+    storms: list[str] | None = None,
+) -> Landfalls:
+    """Hurricanes that reach the sources: generated, or from a HURDAT2 or IBTrACS record."""
+    if need_from_kt >= need_all_kt:
+        raise InputError(f"'need_from_kt' is {need_from_kt:g}. Make it lower than 'need_all_kt'.")
+    if storms is not None and record is None:
+        raise InputError("'storms' chooses from a record. Add record = \"HURDAT2-FILE\".")
+    source: SeasonSource = Replayed(read_record(record), storms=storms) if record else Generated()
+    degrees, need = problem.degrees(problem.sources), (need_from_kt, need_all_kt)
+    hazard = Landfalls(problem, source, degrees, least_kt, need, most_share)
+    hazard.sample(np.random.default_rng(0), 1)  # raises now if no storm ever comes
+    return hazard

@@ -1,0 +1,31 @@
+"""The evacuation problem's registration."""
+
+from typing import Any
+
+from ...scenarios import evacuation
+from ...scenarios.evacuation import Evacuation
+from ...scenarios.settings import Natural, Positive
+from ...scenarios.tables import Source
+from ..relief.kit import GENERATED, Size, build, relief_kit
+
+
+def _read(
+    *,
+    sources: Source | None = None,
+    shelters: Source | None = None,
+    centres: Source | None = None,
+    products: Source | None = None,
+    generate: Size | None = None,
+    instance: Natural = 0,
+    capacity_factor: Positive = 1,
+    note: str = "",
+    **settings: Any,
+) -> Evacuation:
+    made = {} if generate is None else evacuation.generate(generate, instance, capacity_factor)
+    tables = {"sources": sources, "shelters": shelters, "centres": centres, "products": products}
+    return build(Evacuation.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
+
+
+KIT = relief_kit("open shelters and centres for a full evacuation", _read, __file__)
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""What the maps of hurricane studies share."""
+
+__all__: list[str] = []

@@ -1,0 +1,23 @@
+"""Land and sea under a map."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...scenarios.arrays import Floats
+from ...scenarios.hurricane.land import on_land
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_coast(axes: "Axes", degrees: Floats) -> None:
+    """Frame the rows (lon, lat), whose longitudes must not jump at 180°."""
+    middle, span = (degrees.max(axis=0) + degrees.min(axis=0)) / 2, np.ptp(degrees, axis=0)
+    squeeze = np.cos(np.radians(middle[1]))
+    half = 0.6 * max(span[0] * squeeze, 1.25 * span[1], 1) * np.array([1 / squeeze, 0.8])
+    (west, south), (east, north) = middle - half, middle + half
+    land = on_land(*np.meshgrid(np.linspace(west, east, 700), np.linspace(south, north, 560)))
+    colours = np.array([[0.84, 0.91, 0.96], [0.98, 0.97, 0.94]])[land.astype(int)]
+    axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect=1 / squeeze)
+    axes.set(xlim=(west, east), ylim=(south, north))

@@ -1,0 +1,34 @@
+"""The staging problem's registration."""
+
+from typing import Any
+
+from ...scenarios import staging
+from ...scenarios.settings import Natural
+from ...scenarios.staging import Staging
+from ...scenarios.tables import Source
+from ..relief.kit import GENERATED, Size, build, relief_kit
+
+
+def _read(
+    *,
+    sources: Source | None = None,
+    urban_centres: Source | None = None,
+    shelters: Source | None = None,
+    centres: Source | None = None,
+    stores: Source | None = None,
+    products: Source | None = None,
+    events: Source | None = None,
+    generate: Size | None = None,
+    instance: Natural = 0,
+    note: str = "",
+    **settings: Any,
+) -> Staging:
+    made = {} if generate is None else staging.generate(generate, instance)
+    tables = {"sources": sources, "urban_centres": urban_centres, "shelters": shelters}
+    tables |= {"centres": centres, "stores": stores, "products": products, "events": events}
+    return build(Staging.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
+
+
+KIT = relief_kit("open central stores that reach any landfall in time", _read, __file__)
+
+__all__: list[str] = []
