@@ -179,8 +179,8 @@ class ReliefProblem(ABC):
                     groups = np.flatnonzero(response.unserved) % len(self.sources.names)
                     sources = listing((self.sources.names[at] for at in np.unique(groups)), 5)
                     message = (
-                        f"{round(response.unserved.sum(), 4):,.10g} people go unserved in {name!r}, "
-                        f"for instance from {sources}."
+                        f"{round(response.unserved.sum(), 4):,.10g} people go unserved in "
+                        f"{name!r}, for instance from {sources}."
                     )
                     found.append(Violation("unserved", message))
         return found

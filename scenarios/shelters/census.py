@@ -49,7 +49,7 @@ def from_census(
         raise InputError(
             f"the census file has {len(sources)} places within {coast_mi:g} miles of the sea, "
             f"{for_shelters.sum()} counties for shelters and {for_centres.sum()} for centres, "
-            "which lie 250 to 400 miles inland. Add the rows of neighbouring states, or give tables."
+            "which lie 250 to 400 miles inland. Add neighbouring states, or give tables."
         )
     costs = assumed_costs(
         np.random.default_rng(seed),

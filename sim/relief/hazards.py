@@ -1,13 +1,13 @@
 """The scenarios that a relief problem plans for, or hurricanes that it has never seen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...scenarios import InputError
-from ...scenarios.arrays import Floats
+from ...scenarios.arrays import Floats, Ints
 from ...scenarios.errors import counted
 from ...scenarios.hurricane import Tracks, read_record
 from ...scenarios.relief import Needs
@@ -47,30 +47,35 @@ class Landfalls:
     def sample(self, rng: np.random.Generator, count: int) -> Needs:
         """`count` independent storms."""
         parts, empty = list[Needs](), 0
-        while sum(map(len, parts)) < count:
+        while (found := sum(map(len, parts))) < count:
             tracks, season, names = self.source.sample(rng, _SEASONS_AT_ONCE)
-            parts.append(self._needs(tracks, [names[each] for each in season]))
-            if (empty := 0 if len(parts[-1]) else empty + 1) == _MOST_EMPTY_ROUNDS:
+            near = rng.permutation(self._near(tracks))
+            while len(near) and (lacking := count - sum(map(len, parts))):
+                batch, near = near[:lacking], near[lacking:]
+                parts.append(self._needs(tracks[batch], [names[each] for each in season[batch]]))
+            empty = (empty + 1) * (sum(map(len, parts)) == found)
+            if empty == _MOST_EMPTY_ROUNDS:
                 raise InputError(
-                    f"no storm of {empty * _SEASONS_AT_ONCE:,} trial draws brings {self.least_kt:g} "
-                    "knots to any source. Lower 'hazard.least_kt', and check that the sources lie "
-                    "in the storms' basin, with western longitudes negative."
+                    f"no storm of {empty * _SEASONS_AT_ONCE:,} trial draws brings "
+                    f"{self.least_kt:g} knots to any source. Lower 'hazard.least_kt', and check "
+                    "that the sources lie in the storms' basin, with western longitudes negative."
                 )
-        storms = Needs.join(parts)
-        return replace(storms[rng.permutation(len(storms))[:count]], weights=np.ones(count))
+        return Needs.join([each for each in parts if len(each)])
+
+    def _near(self, tracks: Tracks) -> Ints:
+        """The storms that are worth a closer look, by their wind on a quarter-degree grid."""
+        coarse, weakest = np.unique((4 * self.degrees).round(), axis=0) / 4, 0.6 * self.least_kt
+        return np.flatnonzero(peak_wind(tracks, coarse, weakest).max(axis=1, initial=0) >= weakest)
 
     def _needs(self, tracks: Tracks, names: list[str]) -> Needs:
-        # The wind on a coarse grid tells which storms are worth a closer look.
-        coarse = np.unique((4 * self.degrees).round(), axis=0) / 4
-        near = np.flatnonzero(peak_wind(tracks, coarse, self.least_kt / 2).max(axis=1, initial=0))
-        wind = peak_wind(tracks[near], self.degrees, min(self.need[0], self.least_kt) * 0.999)
-        peaks = wind.max(axis=1, initial=0)
+        wind = peak_wind(tracks, self.degrees, min(self.need[0], self.least_kt) * 0.999)
+        peaks = wind.max(axis=1)
         hit = np.flatnonzero(peaks >= self.least_kt)
         return self.problem.needs(
             self.most_share * share_in_need(wind[hit], *self.need),
             np.searchsorted(_CATEGORY_FROM_KT, peaks[hit], side="right"),
-            [f"{names[near[at]]}, {peaks[at]:.0f} knots" for at in hit],
-            [tracks.line(storm) for storm in near[hit].tolist()],
+            [f"{names[at]}, {peaks[at]:.0f} knots" for at in hit],
+            [tracks.line(storm) for storm in hit.tolist()],
         )
 
 

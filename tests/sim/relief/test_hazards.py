@@ -17,7 +17,8 @@ def test_the_coarse_screen_loses_no_storm_and_need_follows_the_wind():
     wind = wind[wind.max(axis=1) >= 64]
     expected = 0.5 * COAST.population * ((wind - 50) / 87).clip(0, 1) ** 2
     assert len(wind) > 10
-    assert hazard._needs(tracks, [""] * len(tracks)).people == pytest.approx(expected)
+    near = tracks[hazard._near(tracks)]
+    assert hazard._needs(near, [""] * len(near)).people == pytest.approx(expected)
 
 
 def test_in_staging_those_who_stay_need_relief_for_days():
