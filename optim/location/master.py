@@ -181,16 +181,16 @@ class _Master:
         """The cost of short lists of backups, by planes that fall to 0 once a list changes."""
         problem, shares = self.problem, opened.astype(float)
         if self.worse:
-            cost = (
-                self.worse.known_loss(opened) - problem.offset - problem.fixed_cost @ shares
-            ) / self.money
-            variables = np.append(self._estimates, self._excess)
-            return self._cut(
-                variables, cost * (1 - shares.sum()), cost * (1 - 2 * shares), values, enough
+            service = self.worse.known_loss(opened) - problem.offset - problem.fixed_cost @ shares
+            level, saving = (
+                service / self.money * (1 - shares.sum()),
+                service / self.money * (1 - 2 * shares),
             )
-        costs = self.mean.planes(shares, problem.usable(self.mean.routes, opened), tolerance).at(
-            shares
-        )
+            return self._cut(
+                np.append(self._estimates, self._excess), level, saving, values, enough
+            )
+        routes = problem.usable(self.mean.routes, opened)
+        costs = self.mean.planes(shares, routes, tolerance).at(shares)
         listed = opened[problem.preference]
         counts = np.zeros(listed.shape, bool)  # the sites up to the end of each list
         before_end = listed.cumsum(axis=1) - listed < problem.needed + (problem.max_backups or 0)
@@ -217,10 +217,8 @@ class _Master:
     def _add(self, estimates: Ints, level: float, saving: Floats) -> None:
         if saving.min() >= 0:  # a site cannot save more than all, and crumbs only slow the simplex
             crumbs = saving < 1e-10
-            level, saving = (
-                level - saving[crumbs].sum(),
-                np.where(crumbs, 0, saving.clip(max=level)),
-            )
+            level -= saving[crumbs].sum()
+            saving = np.where(crumbs, 0, saving.clip(max=level))
         size = max(math.sqrt(abs(level)), 1.0)
         row = np.append(np.ones(len(estimates)), saving) / size
         self.lp.add_row(np.append(estimates, self._sites), row, low=level / size, droppable=True)

@@ -23,28 +23,38 @@ _MOST_GROUPS = 12
 
 def solve_benders(task: Task, gap: float, seconds: float) -> Result:
     """For a task with one size of each destination."""
+    deadline, everything = time.monotonic() + seconds, task.problem.network.everything()
+    costs = np.append(task.problem.network.size_cost, task.problem.network.supplier_cost)
+    largest = task.recourses[task.largest_first[0]].respond(everything).cost
+    guess = largest + float(np.median(costs[costs > 0])) if costs.any() else largest
+    best = Result(everything, math.inf, 0.0)
     with threadpool_limits(1, user_api="blas"):
-        return _Master(task, time.monotonic() + seconds).solve(gap)
+        while True:
+            best = _Master(task, best, guess or 1.0, deadline).solve(gap)
+            # A bound is only trusted if the numbers were scaled for about that objective.
+            if not 0 < best.objective < math.inf or guess / 100 < best.objective < 30 * guess:
+                return best
+            guess = best.objective
 
 
 class _Master:
     """Variables: the destinations that cost something, the suppliers, and estimates of cost."""
 
-    def __init__(self, task: Task, deadline: float) -> None:
+    def __init__(self, task: Task, best: Result, guess: float, deadline: float) -> None:
         self.task, self.deadline, self.network = task, deadline, task.problem.network
         network, needs, weight = self.network, task.needs, task.risk.weight
-        self.design, self.objective = network.everything(), math.inf
+        self.design, self.objective = best.design or network.everything(), best.objective
         costs = np.append(network.size_cost, network.supplier_cost)
-        self._fixed = np.append(self.design.sizes, 0 * self.design.suppliers) * (costs == 0)
+        self._fixed = np.append(network.room > 0, 0 * network.supplier_cost) * (costs == 0)
+        worth_a_choice = (network.size_cost > 0) & (network.room > 0)
         self._chosen = np.flatnonzero(
-            np.append((network.size_cost > 0) & (network.room > 0), self.design.suppliers)
+            np.append(worth_a_choice, np.ones(len(network.supplier_cost)))
         )
         self._watched, self._judged = task.largest_first[:1], set[bytes]()
-        largest = task.recourses[self._watched[0]].respond(self.design).cost
-        self.money = (largest + np.median(costs[self._chosen])) / 100 or 1.0
+        self.money = guess / 100
 
         self.lp = lp = Simplex()
-        self._open = lp.add_variables(costs[self._chosen] / self.money, high=1)
+        self._open = lp.add_variables((costs[self._chosen] / self.money).clip(max=1e4), high=1)
         self._count = lp.add_variables(np.zeros(1), high=len(network.supplier_cost))
         self._worst = lp.add_variables(np.array([weight]))
         self._groups = (
@@ -147,10 +157,8 @@ class _Master:
                     self._exclude(design)
                 return
             dearest = max(dearest, response.cost)
-        costs, shares = (
-            np.array([answers[at].cost for at in range(len(answers))]),
-            task.needs.probabilities,
-        )
+        costs = np.array([answers[at].cost for at in range(len(answers))])
+        shares = task.needs.probabilities
         objective = self.network.fixed_cost(design) + task.risk.of(costs, shares)
         if objective < self.objective:
             self.design, self.objective = design, objective

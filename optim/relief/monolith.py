@@ -1,6 +1,7 @@
 """The whole model as one integer programme, with a variable for every trip and delivery."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,15 @@ from ...scenarios.relief.network import Design, Network
 from ..milp import Model
 from .task import Result, Task
 
+_COSTS = ("travel_cost", "size_cost", "intake_cost", "supply_cost", "supplier_cost")
+
 
 def solve_monolith(task: Task, gap: float, seconds: float) -> Result:
     """On HiGHS. The design that it finds is priced anew."""
     network, model, weight = task.problem.network, Model(), task.risk.weight
+    # HiGHS's tolerances are absolute, and would blur costs given in millions.
+    scale = max(10 / (network.dearest_person(1) or 10), 1)
+    network = replace(network, **{name: scale * getattr(network, name) for name in _COSTS})
     exists, free = network.room > 0, not network.size_cost.any() and network.room.shape[1] == 1
     sizes = model.add_variables(network.size_cost, low=exists * free, high=exists, integer=True)
     suppliers = model.add_binaries(network.supplier_cost)
@@ -30,13 +36,13 @@ def solve_monolith(task: Task, gap: float, seconds: float) -> Result:
             model.add_rows(1, (0, worst, 1), (0, variables, -costs), low=0)
     outcome = model.solve(gap=gap, time_limit=seconds, solver="HIGHS")
     if outcome.values is None:
-        return Result(None, math.inf, outcome.bound if outcome.bound < math.inf else 0.0)
+        return Result(None, math.inf, outcome.bound / scale if outcome.bound < math.inf else 0.0)
     design = Design(
         outcome.values[sizes].round().clip(0), outcome.values[suppliers].round().clip(0)
     )
     objective = task.value(design)
     return Result(
-        design if objective < math.inf else None, objective, min(outcome.bound, objective)
+        design if objective < math.inf else None, objective, min(outcome.bound / scale, objective)
     )
 
 

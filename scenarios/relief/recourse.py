@@ -70,14 +70,9 @@ class Recourse:
         cost = np.column_stack([travel[:, ends], np.full(len(groups), self.penalty)])
         links = np.pad(onward[ends], (0, 1), constant_values=np.inf)
         links[-1, -1] = 0
-        limits = np.append(room[ends], np.inf), links, np.append(stock, np.inf)
-        flow = transport(
-            np.ascontiguousarray(cost),
-            self.people[groups],
-            limits[0],
-            np.ascontiguousarray(links),
-            limits[2],
-        )
+        cost, links = np.ascontiguousarray(cost), np.ascontiguousarray(links)
+        room, stock = np.append(room[ends], np.inf), np.append(stock, np.inf)
+        flow = transport(cost, self.people[groups], room, links, stock)
         entrance, exit_, supplier_price = np.split(flow.price, [len(links), 2 * len(links)])
         prices.room[ends] = (entrance - exit_)[:-1].clip(0)
         unserved = np.zeros(len(self.people))
@@ -95,10 +90,8 @@ class Recourse:
             deliveries = np.column_stack([0 * at, opened[supplier], 0 * at, ends[at]])
         else:
             product, at = np.arange(products).repeat(len(at)), np.tile(ends[at], products)
-            deliveries, supplied = (
-                np.column_stack([product, way[product, at], at]),
-                np.tile(supplied, products),
-            )
+            deliveries = np.column_stack([product, way[product, at], at])
+            supplied = np.tile(supplied, products)
         trips = np.column_stack([groups[group], ends[to]])
         return Response(float(total), unserved, trips, travellers, deliveries, supplied, prices)
 

@@ -71,6 +71,7 @@ def shelter_problems(draw):
         for at in range(rng.integers(1, 5))
         for name in sources["source"]
     ]
+    dear = draw(st.sampled_from([2000, 2000, 1e11]))
     scale = draw(st.sampled_from([1, 1, 1e-3, 1e4]))
     return Shelters.from_tables(
         sources,
@@ -80,7 +81,7 @@ def shelter_problems(draw):
             rng.integers(1, 6),
             60,
             capacity=[0, 50, 100, 400],
-            fixed_cost=scale * np.array([0, 200, 500, 2000]),
+            fixed_cost=scale * np.array([0, 200, 500, dear]),
         ),
         places(
             rng,
@@ -88,7 +89,7 @@ def shelter_problems(draw):
             rng.integers(1, 5),
             120,
             capacity=[200, 400, 900],
-            fixed_cost=scale * np.array([0, 300, 900]),
+            fixed_cost=scale * np.array([0, 300, dear]),
         ),
         pd.DataFrame(rows, columns=["scenario", "source", "evacuees"]),
         cost_per_person_mile=0.1 * scale,
