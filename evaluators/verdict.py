@@ -52,9 +52,10 @@ def _on_average(comparison: Comparison, unit: str) -> str:
             return f"On average, {_names([best, *close])} tie: {loss}."
         if all(leads[other] == (0, 0, 0) for other in close):
             return f"On average, {_names([best, *close])} tie: {loss}, and the same on every draw."
+        span = " to ".join(dict.fromkeys(map(figure, (means.iloc[0], means[close].max()))))
         return (
-            f"On average, {_names([best, *close])} cannot be told apart on these draws, at about "
-            f"{loss}. More draws may separate them."
+            f"On average, {_names([best, *close])} cannot be told apart on these draws, at {span} "
+            f"{unit}. More draws may separate them."
         )
     lead = leads[others[0]]
     basis = (

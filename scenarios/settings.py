@@ -37,7 +37,9 @@ Fleet = Annotated[float, Field(ge=1), AfterValidator(_whole)]
 _WANTED = {
     "int_parsing_size": "a whole number below 10^18",
     "dict_type": "a table, such as { key = 1 }",
-    **dict.fromkeys(("tuple_type", "missing", "too_long"), "a pair, such as [1, 2]"),
+    "tuple_type": "a list, such as [1, 2]",
+    "missing": "a longer list",
+    "too_long": "a shorter list",
 }
 
 

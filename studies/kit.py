@@ -36,7 +36,7 @@ class Kit:
         The seconds that an optimizer gets unless its policy says otherwise.
     findings
         `(study, plans, scenarios) -> dict[str, Finding]`, for the feasible plans by policy and
-        the draws on which they were scored.
+        the draws on which they were scored. There may be no plans.
     """
 
     summary: str

@@ -47,7 +47,8 @@ class Optimized:
             SystemExit,
         ) as error:  # one policy's failure must not cost the others their scores
             failed = _judged(problem, Solution(None, status="failed"), time.perf_counter() - start)
-            return failed | {"message": f"{type(error).__name__}: {error}"}
+            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+            return failed | {"message": f"{kind}{error}"}
 
 
 Policy = FixedPlan | Optimized

@@ -78,7 +78,7 @@ def run(
     frame, find = draws_frame(scenarios), study.kit.findings
     if comparison.exact:
         frame["probability"] = scenarios.probabilities
-    findings = find(study, feasible, scenarios) if find and feasible else {}
+    findings = find(study, feasible, scenarios) if find else {}
     results = Results(manifest, plans, comparison, frame, findings)
     if out:
         progress("Writing the report", 0, 1)

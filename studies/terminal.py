@@ -98,7 +98,11 @@ def show_check(study: Study, check: Check) -> None:
             basis = f"exact, over {counted(check.draws, 'scenario')}" if check.draws else "exact"
         say(f"Mean: {mean} {study.problem.unit} ({basis})")
     if worst := check.worst:
-        proof = "proven" if worst.bound <= worst.loss else f"found; at most {figure(worst.bound)}"
+        proof = (
+            "proven for the set below"
+            if worst.bound <= worst.loss
+            else f"found; at most {figure(worst.bound)}"
+        )
         say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
         say(*(f"  {line}" for line in _outline(worst.scenario)))
     say("", study.hazard.description, study.worst_case.description, style="dim")

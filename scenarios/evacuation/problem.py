@@ -52,7 +52,12 @@ class Evacuation(ReliefProblem):
         source_table, homes = read_places(sources, "source", ["population"])
         names, per_person, rates = read_products(products, ["cost_per_mile"])
         table, rows = read_places(
-            shelters, "shelter", ["level", *_SIZE_COLUMNS], homes, unique=False
+            shelters,
+            "shelter",
+            ["level", *_SIZE_COLUMNS],
+            homes,
+            optional=["handling_cost"],
+            unique=False,
         )
         places, levels, sizes = _by_shelter(table, rows, per_person.sum())
         centre_table, depots = read_places(centres, "centre", ["fixed_cost"], homes)

@@ -92,5 +92,5 @@ def _explain(problem: ReliefProblem, needs: Needs, row: int, response: Response)
 
 def _remedy(problem: ReliefProblem, needs: Needs) -> str:
     if math.isinf(limit := least_limit(problem, needs)):
-        return f"No '{problem.limit_key}' would do. Add destinations or capacity."
+        return f"No '{problem.limit_key}' would do. {problem.other_remedies}"
     return f"The least '{problem.limit_key}' that would do is {math.ceil(100 * limit) / 100:g}."

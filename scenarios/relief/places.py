@@ -1,5 +1,7 @@
 """Named places from tables, all in miles or all in degrees."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +9,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..coordinates import great_circle_miles, read_degrees
+from ..errors import InputWarning, listing
 from ..tables import Source, Table, read_table
+from ..tables.grids import column_key
 
 _FARTHEST_MI = 2000
 
@@ -38,10 +42,18 @@ def read_places(
     columns: Sequence[str] = (),
     like: Places | None = None,
     *,
+    optional: Sequence[str] = (),
     unique: bool = True,
 ) -> tuple[Table, Places]:
     """A table with the column `what`, coordinates and `columns`. `like` says which coordinates."""
     table = read_table(source, [what, *columns], optional=["x", "y", "lon", "lat"], name=f"{what}s")
+    used = set(map(column_key, [*columns, *optional]))
+    for name in table.columns:
+        if column_key(name) not in used and re.search("cost|handling|prob|weight", name.lower()):
+            message = (
+                f"column {name!r} is ignored. It reads {listing([what, *columns, *optional])}."
+            )
+            warnings.warn(f"{table.place}: {message}", InputWarning, stacklevel=2)
     x, y = ("x_mi", "y_mi") if table.has("x_mi") else ("x", "y")
     in_degrees = like.in_degrees if like else table.has("lon")
     if not table.has("lon" if in_degrees else x):

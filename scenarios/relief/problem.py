@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Plane
-from ..errors import InputError, listing
+from ..errors import InputError, InputWarning, listing
 from ..problem import Plan, Violation, look_up, refuse_other_keys
 from .needs import Needs
 from .network import Design, Network, Response
@@ -42,6 +43,7 @@ class ReliefProblem(ABC):
     kind: ClassVar[str]
     unit: ClassVar[str] = "dollars"
     limit_key: ClassVar[str] = "critical_distance"
+    other_remedies: ClassVar[str] = "Add room in shelters, or stock in centres."
     sources: Places
     destinations: Places
     suppliers: Places
@@ -109,9 +111,17 @@ class ReliefProblem(ABC):
     @cached_property
     def penalty(self) -> float:
         """The stated one, or a power of ten from 10,000 on that is twice any person's cost."""
+        dearest = self._dearest_person()
         if self.stated_penalty is not None:
+            if self.stated_penalty < dearest:
+                warnings.warn(
+                    f"'penalty' is {self.stated_penalty:g}, and serving a person can cost up to "
+                    f"{dearest:,.0f}. Scoring then leaves out people whom the plans could serve.",
+                    InputWarning,
+                    stacklevel=2,
+                )
             return self.stated_penalty
-        return float(10 ** math.ceil(math.log10(max(2 * self._dearest_person(), 10_000))))
+        return float(10 ** math.ceil(math.log10(max(2 * dearest, 10_000))))
 
     def degrees(self, places: Places) -> Floats:
         """Rows (lon, lat). Raises `InputError` if the places are not on the globe."""

@@ -51,7 +51,9 @@ class Shelters(ReliefProblem):
         """Read files or DataFrames. The settings are the keys of a study's [problem]."""
         source_table, homes = read_places(sources, "source", ["population"])
         population, columns = source_table.numbers("population", low=0), ["capacity", "fixed_cost"]
-        shelter_table, places = read_places(shelters, "shelter", columns, homes)
+        shelter_table, places = read_places(
+            shelters, "shelter", columns, homes, optional=["cost_per_person"]
+        )
         centre_table, depots = read_places(centres, "centre", columns, homes)
         room, size_cost = (shelter_table.numbers(name, low=0)[:, None] for name in columns)
         network = Network(
@@ -123,8 +125,8 @@ class Shelters(ReliefProblem):
 
 def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
     table = read_table(source, ["scenario", "source", "evacuees"], name="scenarios")
-    if table.has("probability"):
-        raise table.error(0, "probability", "the scenarios are equally likely. Remove the column.")
+    for name in filter(table.has, ("probability", "prob", "weight", "likelihood")):
+        raise table.error(0, name, "the scenarios are equally likely. Remove the column.")
     row, names = pd.factorize(np.array(table.text("scenario"), dtype=object))
     column, evacuees = (
         table.indices("source", homes.names, "the sources"),

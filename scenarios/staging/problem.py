@@ -1,5 +1,6 @@
 """The staging problem of Dalal's chapter 3."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Degrees
-from ..errors import counted
+from ..errors import InputWarning, counted
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
@@ -33,6 +34,10 @@ class Staging(ReliefProblem):
 
     kind: ClassVar[str] = "staging"
     limit_key: ClassVar[str] = "critical_time"
+    other_remedies: ClassVar[str] = (
+        "Raise 'hours_to_shelter' or 'hours_to_urban_centre' for sources out of reach, or else add "
+        "capacity to shelters, centres or stores."
+    )
     centres: Places
     events: Places
     category: Ints
@@ -73,8 +78,10 @@ class Staging(ReliefProblem):
         source_table, homes = read_places(sources, "source", ["population", "reliant"])
         names, per_person, rates = read_products(products, VEHICLES)
         _, towns = read_places(urban_centres, "urban_centre", (), homes)
-        shelter_table, halls = read_places(shelters, "shelter", ["capacity"], homes)
-        centre_table, hubs = read_places(centres, "centre", (), homes)
+        shelter_table, halls = read_places(
+            shelters, "shelter", ["capacity"], homes, optional=["cost_per_person"]
+        )
+        centre_table, hubs = read_places(centres, "centre", (), homes, optional=["handling_cost"])
         store_table, depots = read_places(stores, "store", ["fixed_cost"], homes)
         event_table, landfalls = read_places(events, "event", ["category"], homes)
         category = event_table.numbers("category", low=1, high=5, remedy="Give 1 to 5.")
@@ -82,6 +89,12 @@ class Staging(ReliefProblem):
             raise event_table.error(
                 row, "category", f"{category[row]:g} is no category. Give 1 to 5."
             )
+
+        for row in np.flatnonzero(landfalls.miles_to(homes).min(axis=1) > 50):
+            message = (
+                f"{landfalls.names[row]!r} is over 50 miles from every source, and harms none."
+            )
+            warnings.warn(f"{event_table.place}: {message}", InputWarning, stacklevel=2)
 
         destinations = halls.followed_by(towns)
         is_shelter, miles = (

@@ -19,6 +19,7 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TITLE_ROWS = 30
 _DELIMITERS = ",;\t|"
 _ALIASES = {"longitude": "lon", "longitud": "lon", "long": "lon", "lng": "lon", "latitude": "lat"}
+_ALIASES |= {"center": "centre", "urbancenter": "urbancentre"}
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,7 @@ class Exodus:
     measures: ClassVar[dict[str, str]] = {
         "clearance": "Clearance, hours",
         "on_road": "On the road at landfall",
+        "not_inside": "Not inside at landfall",
         "turned_away": "Turned away",
         "unserved": "Unserved",
         "supplied": "Last relief, hours",
@@ -107,6 +108,7 @@ class Exodus:
         values = (
             tally.clearance,
             tally.at_landfall["on the road"],
+            sum(tally.at_landfall[at] for at in ("at home", "on the road", "at the door")),
             tally.turned_away,
             tally.people["unserved"],
             tally.supplied,

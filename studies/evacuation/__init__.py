@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...scenarios import evacuation
+from ...scenarios import InputError, evacuation
 from ...scenarios.evacuation import Evacuation
 from ...scenarios.settings import Natural, Positive
 from ...scenarios.tables import Source
@@ -21,6 +21,8 @@ def _read(
     note: str = "",
     **settings: Any,
 ) -> Evacuation:
+    if generate is None and capacity_factor != 1:
+        raise InputError("'problem.capacity_factor' only serves 'problem.generate'. Remove it.")
     made = {} if generate is None else evacuation.generate(generate, instance, capacity_factor)
     tables = {"sources": sources, "shelters": shelters, "centres": centres, "products": products}
     return build(Evacuation.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")

@@ -19,6 +19,8 @@ _MOST_SCENARIOS = 10_000
 
 def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dict[str, Finding]:
     """Tables by policy, on the scoring draws."""
+    if not plans:
+        return {}
     problem, basis = cast(ReliableLocation, study.problem), ""
     if len(scenarios) > _MOST_SCENARIOS and support_of(study.hazard) is None:
         scenarios, basis = scenarios[:_MOST_SCENARIOS], f", on the first {_MOST_SCENARIOS:,} draws"

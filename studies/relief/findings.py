@@ -26,6 +26,16 @@ _SERVICE = {"failed": "Share of draws not served", "unserved": "People unserved,
 def findings(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> dict[str, Finding]:
     """The service of each plan and, if the problem asks for one, a front."""
     problem = cast(ReliefProblem, study.problem)
+    found = {"service": _services(study, plans, scenarios)} if plans else {}
+    solvers = [name for name, policy in study.policies.items() if isinstance(policy, Optimized)]
+    if problem.front and solvers:
+        front = _over_weights if isinstance(problem, Shelters) else _over_limits
+        found["front"] = front(study, solvers[0], scenarios)
+    return found
+
+
+def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Finding:
+    problem = cast(ReliefProblem, study.problem)
     rows = [
         {"policy": name, **_opened(problem, plan), **_service(study, plan, scenarios)}
         for name, plan in plans.items()
@@ -39,21 +49,14 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> dict[
         "suppliers": "Suppliers",
         "fixed": "Fixed cost",
     }
-    found = {
-        "service": Finding(
-            "Who goes unserved",
-            "What each plan opens, and the draws in which it cannot serve everybody",
-            table,
-            headings | _SERVICE,
-            in_terminal=True,
-            verdict=f"Some people go unserved in {shares} of the draws." * bool(high),
-        )
-    }
-    solvers = [name for name in plans if isinstance(study.policies[name], Optimized)]
-    if problem.front and solvers:
-        front = _over_weights if isinstance(problem, Shelters) else _over_limits
-        found["front"] = front(study, solvers[0], scenarios)
-    return found
+    return Finding(
+        "Who goes unserved",
+        "What each plan opens, and the draws in which it cannot serve everybody",
+        table,
+        headings | _SERVICE,
+        in_terminal=True,
+        verdict=f"Some people go unserved in {shares} of the draws." * bool(high),
+    )
 
 
 def _opened(problem: ReliefProblem, plan: Plan) -> dict[str, float]:

@@ -35,11 +35,28 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
         each.reshape(-1, len(homes)).sum(axis=0)
         for each in (worst.scenarios.people[0], response.unserved)
     )
+    size = float(np.clip(2000 / len(homes), 7, 45))
     many: dict[str, Any] = {"linewidths": 0, "rasterized": len(homes) > 500, "zorder": 2}
-    dots(axes, np.vstack([homes[need == 0], ends, suppliers]), 4, "#b5b5b5", label="Unused", **many)
-    dots(axes, homes[need > 0], 7, COLOURS[4], label="People in need", **many)
+    dots(
+        axes,
+        np.vstack([homes[need == 0], ends, suppliers]),
+        0.6 * size,
+        "#b5b5b5",
+        label="Unused",
+        **many,
+    )
+    dots(axes, homes[need > 0], size, COLOURS[4], label="People in need", **many)
     if worst.scenario["unserved"]:
-        dots(axes, homes[unserved > 0], 16, "black", marker="x", lw=0.8, zorder=5, label="Unserved")
+        dots(
+            axes,
+            homes[unserved > 0],
+            9 + size,
+            "black",
+            marker="x",
+            lw=0.8,
+            zorder=5,
+            label="Unserved",
+        )
 
     middles, bundle = cluster(homes, _BUNDLES)
     group, end = response.trips.T

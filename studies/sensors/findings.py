@@ -26,7 +26,7 @@ _MEASURES = {"error": "Mean error of a fix", "no_fix": "Share of no fix", "overa
 def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dict[str, Finding]:
     """Every target asks for one fix in each of the first scoring draws, with common noise."""
     problem = cast(Sensors, study.problem)
-    if not problem.demand.any():
+    if not plans or not problem.demand.any():
         return {}
     count = min(max(_MOST_FIXES // len(problem.targets), 500), _MOST_DRAWS)
     draws = scoring_stream(study.hazard, study.seed).draws(min(count, study.draws))

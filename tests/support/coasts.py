@@ -1,11 +1,14 @@
 """Small relief problems on whole-number grids, where ties and exact fits are common."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from hazardbench.optim import Context
+from hazardbench.scenarios import InputWarning
 from hazardbench.scenarios.evacuation import Evacuation
 from hazardbench.scenarios.relief.network import Design
 from hazardbench.scenarios.shelters import Shelters
@@ -17,6 +20,11 @@ SEEDS = st.integers(0, 2**32)
 
 def context_for(problem, time_limit=60):
     return Context.create(problem, planned(problem), Dearest(), time_limit=time_limit)
+
+
+def quietly(read, *tables, **settings):
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return read(*tables, **settings)
 
 
 def places(rng, what, count, inland, **choices):
@@ -103,7 +111,8 @@ def shelter_problems(draw):
 def stagings(draw):
     rng = np.random.default_rng(draw(SEEDS))
     trucks = dict.fromkeys(["large_truck", "medium_truck", "small_truck"], (0.01, 0.03))
-    return Staging.from_tables(
+    return quietly(
+        Staging.from_tables,
         places(rng, "source", rng.integers(1, 7), 0, population=[25, 50, 100], reliant=[0, 0.5]),
         places(rng, "urban_centre", rng.integers(1, 4), 20),
         places(rng, "shelter", rng.integers(1, 4), 80, capacity=[100, 400], cost_per_person=[0, 3]),

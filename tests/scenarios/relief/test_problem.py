@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from hazardbench.scenarios import InputError
+from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.evacuation import Evacuation
 from hazardbench.scenarios.relief.diagnosis import why_infeasible
 
@@ -34,9 +34,17 @@ def test_a_loss_worked_by_hand():
     assert (violation.rule, violation.message[:21]) == ("unserved", "70 people go unserved")
 
 
+@pytest.mark.filterwarnings("ignore:'penalty' is 1,")
 def test_a_low_penalty_does_not_make_a_plan_infeasible():
     problem, plan = coast(penalty=1), {"shelters": {"east": "only"}, "centres": ["c"]}
     assert (problem.violations(plan), problem.unserved(plan, problem.planned)) == ([], [150])
+
+
+def test_a_low_penalty_and_an_unread_cost_are_announced():
+    with pytest.warns(InputWarning, match="leaves out people"):
+        assert coast(penalty=1).penalty == 1
+    with pytest.warns(InputWarning, match="'handling' is ignored"):
+        coast(centres=TABLES["centres"].assign(handling=5))
 
 
 def test_unknown_names_are_violations_and_other_shapes_bad_input():

@@ -73,6 +73,7 @@ def test_each_limit_sets_the_time_that_it_should():
 
 def test_those_who_are_late_are_on_the_road_at_landfall():
     assert measures(warning_hours=3)["on_road"] == pytest.approx(600)
+    assert measures(warning_hours=0, leaving_hours=10)["not_inside"] == pytest.approx(1000)
     gone_by = [1 - 2 ** -((hours / 10) ** 2) for hours in (10, 8, 6)]
     expected = 400 * (gone_by[0] - gone_by[1]) + 600 * (gone_by[0] - gone_by[2])
     assert measures(warning_hours=10, leaving_hours=10)["on_road"] == pytest.approx(

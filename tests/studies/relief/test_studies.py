@@ -43,6 +43,15 @@ def test_a_run_scores_on_storms_and_draws_the_front(name, tmp_path):
     assert "The front, in dollars." in (tmp_path / "report.html").read_text()
 
 
+def test_the_front_is_drawn_even_if_the_studys_own_limit_is_too_tight(tmp_path):
+    results = run(
+        load_study("evacuation", SMALL["evacuation"] | {"problem.critical_distance": 9}),
+        draws=2,
+        out=tmp_path,
+    )
+    assert (results.ok, results.findings["front"].table["cost"].count()) == (False, 2)
+
+
 def test_an_infeasible_study_exits_1_and_says_what_would_do():
     plan = json_of(
         "solve",
