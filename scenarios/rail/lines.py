@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..tables import Source, read_table
-from ..tables.grids import column_key
 
 _LONGEST_MI = 3000
 
@@ -24,16 +23,11 @@ def read_lines(source: Source, crossings: Sequence[str]) -> list[Line]:
     """The lines of a table with the columns line, crossing and milepost."""
     table = read_table(source, ["line", "crossing", "milepost"], name="lines")
     crossing = table.indices("crossing", crossings, "the crossings that routes need")
-    names, mileposts = np.array(table.text("line")), table.numbers("milepost")
-    spelling: dict[str, str] = {}
+    names, mileposts = np.array(table.labels("line")), table.numbers("milepost")
     first: dict[tuple[str, int], int] = {}
     for row, (name, at) in enumerate(zip(names.tolist(), crossing.tolist(), strict=True)):
         if first.setdefault((name, at), row) != row:
             raise table.error(row, "crossing", f"{crossings[at]!r} is on {name!r} twice. Keep one.")
-        if (other := spelling.setdefault(column_key(name), name)) != name:
-            raise table.error(
-                row, "line", f"{name!r} is much like {other!r}. Spell one line one way."
-            )
         if (miles := mileposts[row] - mileposts[names == name].min()) > _LONGEST_MI:
             raise table.error(
                 row, "milepost", f"it is {miles:,.0f} miles along its line. Give miles."

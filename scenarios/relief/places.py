@@ -64,7 +64,9 @@ def read_places(
     points = (
         read_degrees(table) if in_degrees else np.column_stack([table.numbers(x), table.numbers(y)])
     )
-    places = Places(tuple(table.text(what, unique=unique)), points, in_degrees)
+    places = Places(
+        tuple(table.text(what, unique=True) if unique else table.labels(what)), points, in_degrees
+    )
     middle = Places(("",), np.median((like or places).points, axis=0, keepdims=True), in_degrees)
     for row in np.flatnonzero((miles := middle.miles_to(places)[0]) > _FARTHEST_MI):
         raise table.error(

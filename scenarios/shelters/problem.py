@@ -127,7 +127,7 @@ def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
     table = read_table(source, ["scenario", "source", "evacuees"], name="scenarios")
     for name in filter(table.has, ("probability", "prob", "weight", "likelihood")):
         raise table.error(0, name, "the scenarios are equally likely. Remove the column.")
-    row, names = pd.factorize(np.array(table.text("scenario"), dtype=object))
+    row, names = pd.factorize(np.array(table.labels("scenario"), dtype=object))
     column, evacuees = (
         table.indices("source", homes.names, "the sources"),
         table.numbers("evacuees", low=0),

@@ -77,6 +77,15 @@ class Table:
             raise self.error(-1, column, f"{names[-1]!r} looks like a sum of the rows. Delete it.")
         return names
 
+    def labels(self, column: str) -> list[str]:
+        """A column of names that group rows. Two spellings of one are refused."""
+        names, first = self.text(column), dict[str, str]()
+        for row, name in enumerate(names):
+            plain = " ".join(normalize("NFKC", name).casefold().rstrip(".").split())
+            if (other := first.setdefault(plain, name)) != name:
+                raise self.error(row, column, f"{name!r} is much like {other!r}. Spell it one way.")
+        return names
+
     def indices(self, column: str, known: Sequence[str], home: str) -> Ints:
         """A column of names, as positions in `known`. `home` says where those are defined."""
         position: Mapping[str, int] = {name: at for at, name in enumerate(known)}

@@ -77,6 +77,7 @@ def test_an_infeasible_instance_is_explained(problem, reasons):
     [
         ("shelters", {"level": "small"}, "row 3.*twice"),
         ("shelters", {"x": [0, 1, 100]}, "row 3.*elsewhere"),
+        ("shelters", {"shelter": ["west", "WEST", "east"]}, "row 3.*much like 'west'"),
         ("centres", {"y": 217_000}, "217,000 miles from the sources"),
         ("products", {"product": "food"}, "missing column 'capacity_food'"),
         ("sources", {"lon": -95, "lat": 29}, "lon and lat, as the sources have"),
