@@ -70,16 +70,19 @@ def _read(source: Source) -> pd.DataFrame:
     table = read_table(source, columns, name="census")
     # A spreadsheet drops the codes' leading zeros.
     parts = [
-        [each.zfill(width) for each in table.text(key)]
+        [f"{each:0{width}.0f}" for each in table.numbers(key, low=0)]
         for key, width in _PARTS_OF_A_CODE.items()
         if table.has(key)
     ]
-    lon, lat = read_degrees(table).T
+    (lon, lat), population = read_degrees(table).T, table.numbers("POPULATION", low=0)
+    for row in np.flatnonzero(population % 1):
+        message = f"{population[row]:g} is no whole number. Write it without a thousands separator."
+        raise table.error(row, "POPULATION", message)
     return pd.DataFrame(
         {
             "code": list(map("".join, zip(*parts, strict=True))),
             "name": table.text("COUNAME", defaults=[""] * len(table)),
-            "population": table.numbers("POPULATION", low=0),
+            "population": population,
             "lon": lon,
             "lat": lat,
         }
