@@ -65,9 +65,7 @@ def read_town(
         origin.append(
             f"The sites are its {len(site_nodes)} fire stations and {len(new)} generated ones."
         )
-        names = numbered(
-            [*fields["sites"], *(f"{network.street[n] or 'Unnamed'} site" for n in new)]
-        )
+        names = numbered([*fields["sites"], *(f"{network.street[n]} site" for n in new)])
         if not names:
             raise InputError(f"{path}: it has no fire station. Set 'candidates' above 0.")
         fields = {
@@ -79,7 +77,7 @@ def read_town(
         site_nodes = np.append(site_nodes, new)
     if customers is None:
         nodes, shares = _centres(network, homes, districts)
-        names = numbered(network.street[node] or "Unnamed road" for node in nodes)
+        names = numbered(network.street[node] for node in nodes)
         fields |= {"customers": names, "demand": shares, "penalty": np.full(len(nodes), penalty)}
         origin.append("Calls are assumed to follow the junctions of residential streets.")
         if left_out := 1 - homes.sum() / all_homes.sum():
@@ -112,7 +110,7 @@ def _fire_stations(path: Path, extract: Extract, network: Network) -> tuple[Ints
     nodes, apart = network.snap(miles)
     stations: dict[int, str] = {}  # by position; a station is often both a node and a building
     for at, (name, _) in enumerate(extract.fire_stations):
-        name = name or f"{network.street[nodes[at]] or 'Unnamed'} station"
+        name = name or f"{network.street[nodes[at]]} station"
         if apart[at] > _FARTHEST_FROM_ROAD_MI:
             message = f"{name} is {apart[at]:.1f} miles from the connected roads, and is left out."
             warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)

@@ -34,7 +34,7 @@ class Network:
     road: Ints
     crossing: Ints  # by node
     crossings: tuple[str, ...]
-    street: list[str]  # a name for each node, where it has one
+    street: list[str]  # each node's road, or else its latitude/longitude
     can_stop: Bools
     homes: Bools  # junctions and dead ends of residential streets
 
@@ -67,9 +67,13 @@ class Network:
         street = [""] * len(ids)
         for node, way in zip(tail.tolist(), road.tolist(), strict=True):
             street[node] = street[node] or roads[way].name
+        street = [
+            name or f"{y:.4f}/{x:.4f}"
+            for name, (x, y) in zip(street, degrees.tolist(), strict=True)
+        ]
         crossing = _cluster(miles, np.isin(ids, list(extract.level_crossings)))
         first_nodes = (int((crossing == each).argmax()) for each in range(crossing.max() + 1))
-        names = numbered(f"{street[node] or 'Unnamed'} crossing" for node in first_nodes)
+        names = numbered(f"{street[node]} crossing" for node in first_nodes)
 
         kind, nodes = np.array([each.kind for each in roads])[road], np.arange(len(ids))
         can_stop = np.isin(nodes, tail[~np.char.startswith(kind, "motorway")]) & (crossing < 0)

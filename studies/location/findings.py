@@ -1,6 +1,7 @@
 """The crossings that matter most, and the customers who wait longest."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import cast
 
 import pandas as pd
@@ -27,7 +28,7 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dic
     outages = scenarios.merged()
     cost = "Minutes" if problem.access.listed is None else "Unit cost"
     found = {
-        "sites": open_sites(plans, "The sites that each plan opens"),
+        "sites": open_sites(_located(problem, plans), "The sites that each plan opens"),
         "customers": Finding(
             "Who waits longest",
             f"The customers with the highest mean cost per unit of demand{basis}",
@@ -76,6 +77,17 @@ def open_sites(plans: Mapping[str, Plan], caption: str) -> Finding:
     rows = [(name, listing(plan["open"], 60) or "none") for name, plan in plans.items()]
     table = pd.DataFrame(rows, columns=["policy", "open"])
     return Finding("The plans", caption, table, {"policy": "Policy", "open": "Sites"})
+
+
+def _located(problem: ReliableLocation, plans: Mapping[str, Plan]) -> Mapping[str, Plan]:
+    """On streets a site's name does not say where along its road it is, so add that."""
+    if problem.access.listed is not None:
+        return plans
+    places = zip(problem.sites, problem.site_places, strict=True)
+    labels = [name if "/" in name else f"{name} at {y:.4f}/{x:.4f}" for name, (x, y) in places]
+    return {
+        name: {"open": list(compress(labels, problem.opened(plan)))} for name, plan in plans.items()
+    }
 
 
 def _waits(problem: ReliableLocation, plan: Plan, outages: Outages) -> pd.DataFrame:
