@@ -41,12 +41,17 @@ class Result(NamedTuple):
 
 
 def minimise(
-    problem: Siting, mean: Mean, worse: Worse | None, gap: float, seconds: float
+    problem: Siting,
+    mean: Mean,
+    worse: Worse | None,
+    gap: float,
+    seconds: float,
+    start: Bools | None = None,
 ) -> Result:
     """The sites with the least `mean` loss or, given `worse`, the least worst one."""
     deadline = time.monotonic() + seconds
     with threadpool_limits(1, user_api="blas"):
-        opened = greedy_sites(problem, mean, deadline)
+        opened = greedy_sites(problem, mean, deadline) if start is None else start
         while True:
             master = _Master(problem, mean, worse, opened, deadline)
             result = master.solve(gap)
@@ -63,7 +68,7 @@ class _Master:
     ) -> None:
         self.problem, self.mean, self.worse, self.deadline = problem, mean, worse, deadline
         self._near, self._seen = neighbours(problem), set[bytes]()
-        self.opened, self.objective = polish(problem, opened, self._loss, self._near, deadline)
+        self.opened, self.objective = self._polish(opened)
         self._first_cost = self.objective - problem.offset
         count = min(len(problem.customers), _MOST_ESTIMATES)
         self.money = self._first_cost / count or 1.0
@@ -123,6 +128,11 @@ class _Master:
     def _loss(self, opened: Bools, cutoff: float) -> float:
         return self.worse.loss(opened, cutoff) if self.worse else self.mean.loss(opened)
 
+    def _polish(self, opened: Bools) -> tuple[Bools, float]:
+        """On a large problem local search could take all the time, and leave none for a bound."""
+        until = min(self.deadline, (self.deadline + 4 * time.monotonic()) / 5)
+        return polish(self.problem, opened, self._loss, self._near, until)
+
     def _round_off(self, integers: Floats) -> Floats:
         """Try the rounded sites ourselves, which is cheap, and show the tree only the best."""
         self._try(round_off(self.problem, integers[:-1]))
@@ -135,7 +145,7 @@ class _Master:
         # Sites that are worse as they stand may polish into the best. Try that ever more rarely.
         now_and_then = math.isqrt(len(self._seen)) ** 2 == len(self._seen)
         if now_and_then or self._loss(opened, self.objective) < self.objective:
-            opened, objective = polish(self.problem, opened, self._loss, self._near, self.deadline)
+            opened, objective = self._polish(opened)
             if objective < self.objective:
                 self.opened, self.objective = opened, objective
 

@@ -76,9 +76,12 @@ def distributionally_robust(
         deadline = time.monotonic() + max(context.time_left / 4, 0.1)
         return worst_distribution(problem, chances, opened, gap / 2, deadline)
 
-    return _solve(
-        problem, context, mean, Pool(mean, oracle) if in_series else None, gap, "worst-mean"
-    )
+    best = minimise(problem, mean, None, gap, context.time_left / (3 if in_series else 1))
+    bound = best.bound  # the nested distribution is one of all, so its bound holds
+    if in_series:
+        best = minimise(problem, mean, Pool(mean, oracle), gap, context.time_left, best.opened)
+    plan, bound = problem.plan(best.opened), min(max(bound, best.bound), best.objective)
+    return Solution.bounded(plan, best.objective, bound, gap, "worst-mean")
 
 
 def existing(problem: ReliableLocation, context: Context) -> Solution:

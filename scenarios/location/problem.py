@@ -10,12 +10,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError, counted
-from ..failures import Profile
-from ..rail import Line, read_lines
+from ..rail import Line
 from ..settings import Amount, Count, Limit, Natural, Positive, checked
 from ..tables import Source
 from .access import RouteTable
-from .examples import rail_grid_tables
+from .examples import rail_grid_fields
 from .orlib import read_orlib
 from .siting import Siting
 from .tables import Metric, read_tables
@@ -94,16 +93,7 @@ class ReliableLocation(Siting):
     @classmethod
     def rail_grid(cls, size: int) -> "ReliableLocation":
         """Xie's grid of `size` by `size` cells, with its crossings' probabilities and lines."""
-        *tables, crossings = rail_grid_tables(size)
-        grid = cls.from_tables(*tables)
-        if size == 1:
-            return replace(grid, failure_probability=np.zeros(1))
-        chances = Profile.independent(crossings).chances(grid.parts)
-        lines = read_lines(crossings.rename(columns={"name": "crossing"}), grid.access.crossings)
-        places = crossings.set_index("name").loc[list(grid.access.crossings), ["x", "y"]]
-        across = [np.array([[at + 0.5, -0.5], [at + 0.5, size - 0.5]]) for at in range(size - 1)]
-        town = Town([], [], across + [track[:, ::-1] for track in across], places.to_numpy())
-        return replace(grid, failure_probability=chances, lines=lines, town=town)
+        return cls(**rail_grid_fields(size))
 
     @classmethod
     def from_orlib(cls, file: Path | str) -> "ReliableLocation":
