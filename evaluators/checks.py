@@ -8,7 +8,8 @@ from ..scenarios.settings import Limit, Natural, checked
 from ..sim import Hazard, UncertaintySet, Worst
 from ..sim.hazard import exact_mean_of
 from .comparison import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
-from .statistics import Estimate, estimate
+from .scoring import Sampling
+from .statistics import Estimate
 from .tasks import Progress, no_progress
 
 
@@ -51,6 +52,7 @@ def check_plan(
     draws: Draws = DEFAULT_DRAWS,
     seed: Natural = 0,
     search_seconds: Limit = DEFAULT_SEARCH_SECONDS,
+    sampling: Sampling = "plain",
     progress: Progress = no_progress,
 ) -> Check:
     """Check `plan`, and score it on the draws that `compare` uses for the same seed.
@@ -67,10 +69,11 @@ def check_plan(
         draws=draws,
         seed=seed,
         search_seconds=search_seconds,
+        sampling=sampling,
         progress=progress,
     )
     worst = scores.worst.get("plan")
     if not scores.exact and (mean := exact_mean_of(hazard, plan)) is not None:
         return Check([], Estimate(mean, mean, mean), worst, 0, True)
-    expected = estimate(scores.losses["plan"].to_numpy(), scores.probabilities)
+    expected = scores.estimator.mean(scores.losses["plan"].to_numpy())
     return Check([], expected, worst, len(scores.losses), scores.exact)

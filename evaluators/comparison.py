@@ -1,7 +1,9 @@
 """Compare plans on common draws, in the worst case, and in the engine."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Annotated, Any
 
@@ -10,16 +12,18 @@ import pandas as pd
 from pydantic import Field
 
 from ..scenarios import InputError, Plan, Problem
-from ..scenarios.arrays import Floats
+from ..scenarios.arrays import Bools, Floats
 from ..scenarios.settings import Count, Limit, Natural, checked
-from ..sim import Engine, Hazard, UncertaintySet, Worst
+from ..sim import Engine, Hazard, Stream, UncertaintySet, Worst
 from ..sim.hazard import support_of
-from .scoring import score, scoring_stream, simulate
-from .statistics import Estimate, estimate, summarise
-from .tasks import Progress, no_progress, open_tasks
+from .coverage import outside
+from .scoring import Sampling, Scored, score, scoring_stream, simulate
+from .statistics import RISK, Estimate, Estimator, estimate
+from .tasks import Progress, Tasks, no_progress, open_tasks
 
 Draws = Annotated[int, Field(ge=2)]  # an interval needs two
-DEFAULT_DRAWS = 10_000
+Precision = Annotated[float, Field(gt=0, lt=1)]
+DEFAULT_DRAWS, DEFAULT_MAX_DRAWS = 10_000, 2_000_000
 DEFAULT_REPLICATIONS = 200
 DEFAULT_SEARCH_SECONDS = 120.0
 
@@ -38,12 +42,21 @@ class Comparison:
         The engine's measures, with one row for each replication and policy.
     probabilities
         If the hazard lists its scenarios, `losses` has a row for each, with these probabilities.
+    weights
+        The relative weight of each draw, under importance sampling.
+    risk
+        The chance that an interval misses. It is below 5% where the draws chose when to stop.
+    outside
+        Marks the draws that the uncertainty set does not hold, if that is known.
     """
 
     losses: pd.DataFrame
     worst: Mapping[str, Worst]
     replications: pd.DataFrame
     probabilities: Floats | None = None
+    weights: Floats | None = None
+    risk: float = RISK
+    outside: Bools | None = None
 
     @property
     def exact(self) -> bool:
@@ -51,29 +64,59 @@ class Comparison:
         return self.probabilities is not None
 
     @property
+    def estimator(self) -> Estimator:
+        """Gives weighted statistics, with intervals, of any one value for each draw."""
+        return Estimator(self.probabilities if self.exact else self.weights, self.exact, self.risk)
+
+    @property
+    def effective_draws(self) -> float:
+        """How many plain draws the weighted ones are worth, for a mean."""
+        return self.estimator.effective_draws(np.ones(len(self.losses), bool))
+
+    @cached_property
     def policies(self) -> pd.DataFrame:
-        """By policy: the statistics of its losses, its worst case, and the share of draws above."""
-        rows = {}
-        for name in self.losses:
+        """By policy: the statistics of its losses and its regret, and its worst case."""
+        rows, estimator, least = {}, self.estimator, self.losses.min(axis=1).to_numpy()
+        for name in map(str, self.losses):
             losses = self.losses[name].to_numpy()
-            rows[name] = summarise(losses, self.probabilities)
-            if worst := self.worst.get(str(name)):
-                above = estimate(
-                    (losses > worst.bound + 1e-9 * abs(worst.bound)).astype(np.float64),
-                    self.probabilities,
-                ).mean
+            rows[name] = estimator.summarise(losses) | {"largest_draw_number": int(losses.argmax())}
+            if worst := self.worst.get(name):
                 rows[name] |= {
                     "worst": worst.loss,
                     "worst_bound": worst.bound,
-                    "above_worst": above,
+                    "above_worst": estimator.average(exceeds(losses, worst.bound)),
                 }
+            rows[name] |= estimator.mean(losses - least).named("regret") | {
+                "largest_regret": float((losses - least).max()),
+                "share_best": estimator.average(~exceeds(losses, least)),
+            }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("policy")
 
     @property
+    def regret(self) -> pd.DataFrame:
+        """How much more each policy (column) loses on each draw (row) than the best one there."""
+        return self.losses.sub(self.losses.min(axis=1), axis=0)
+
+    @cached_property
     def differences(self) -> pd.DataFrame:
-        """For each pair of policies, the mean of a minus b on the same draws."""
-        rows = [(a, b, *self.difference(a, b)) for a, b in combinations(self.losses.columns, 2)]
-        return pd.DataFrame(rows, columns=["a", "b", *Estimate._fields])
+        """For each pair of policies, the mean of a minus b on the same draws.
+
+        `low` and `high` hold for that pair, and `joint_low` and `joint_high` for all pairs at once.
+        """
+        rows = [
+            (a, b, *self.difference(a, b), *self.joint_difference(a, b)[1:])
+            for a, b in combinations(self.losses.columns, 2)
+        ]
+        return pd.DataFrame(rows, columns=["a", "b", *Estimate._fields, "joint_low", "joint_high"])
+
+    @cached_property
+    def may_be_best(self) -> list[str]:
+        """The policies that no other surely beats on average. They hold the best, at 95%."""
+        pairs, means = self.differences, self.losses.apply(self.estimator.average)
+        rounding = 1e-9 * abs(min(means, default=0))
+        beaten = {*pairs["a"][pairs["joint_low"] > rounding]}
+        beaten |= {*pairs["b"][pairs["joint_high"] < -rounding]}
+        return sorted(set(self.losses.columns) - beaten, key=lambda name: (means[name], name))
 
     @property
     def measures(self) -> pd.DataFrame:
@@ -88,9 +131,19 @@ class Comparison:
     def difference(self, a: str, b: str, measure: str | None = None) -> Estimate:
         """The paired mean of policy `a` minus policy `b`: in loss, or in an engine's measure."""
         if measure is None:
-            return estimate((self.losses[a] - self.losses[b]).to_numpy(), self.probabilities)
+            return self.estimator.mean((self.losses[a] - self.losses[b]).to_numpy())
         values = self.replications.pivot(index="replication", columns="policy", values=measure)
         return estimate((values[a] - values[b]).dropna().to_numpy())
+
+    def joint_difference(self, a: str, b: str) -> Estimate:
+        """The mean loss of `a` minus `b`, with an interval that holds for all pairs at once."""
+        estimator = self.estimator.jointly(math.comb(len(self.losses.columns), 2))
+        return estimator.mean((self.losses[a] - self.losses[b]).to_numpy())
+
+
+def exceeds(losses: Floats, limit: float | Floats) -> Bools:
+    """Whether each loss is above `limit` by more than rounding."""
+    return np.asarray(losses > limit + 1e-9 * np.abs(limit))
 
 
 @checked
@@ -105,6 +158,9 @@ def compare(
     seed: Natural = 0,
     replications: Natural = DEFAULT_REPLICATIONS,
     search_seconds: Limit = DEFAULT_SEARCH_SECONDS,
+    sampling: Sampling = "plain",
+    precision: Precision | None = None,
+    max_draws: Draws = DEFAULT_MAX_DRAWS,
     workers: Count = 1,
     progress: Progress = no_progress,
 ) -> Comparison:
@@ -113,26 +169,56 @@ def compare(
     A hazard that lists its scenarios is scored on all of them instead, exactly.
     With `worst_case`, search it for up to `search_seconds` per plan. With `engine`, also play out
     `replications`. The numbers do not depend on `workers` or on the order of the plans.
+
+    With `precision`, the draws double until each mean is known to that fraction, or until
+    `max_draws`. The intervals allow for that.
     """
     for name, plan in plans.items():
         if violations := problem.violations(plan):
             raise InputError(f"The plan of {name!r} is infeasible. {violations[0].message}")
     worst: dict[str, Any] = {}
     played = pd.DataFrame({"replication": [], "policy": []})
+    mark, support, risk = None, support_of(hazard), RISK
+    if worst_case is not None and plans:
+        adversary = worst_case.adversary(problem, hazard)
+        for name, plan in plans.items():
+            progress("Proving worst cases", len(worst), len(plans))
+            worst[name] = adversary(plan, time_limit=search_seconds)
+        progress("Proving worst cases", len(plans), len(plans))
+        mark = partial(outside, worst_case, adversary)
+    scorer = partial(Scored.of, problem, plans, mark)
     with open_tasks(workers, progress) as tasks:
-        if (support := support_of(hazard)) is None:
-            losses = score(problem, plans, scoring_stream(hazard, seed), draws, tasks)
+        if support is None:
+            stream = scoring_stream(hazard, seed, sampling)
+            scored, risk = _sample(scorer, stream, draws, precision, max_draws, tasks)
         else:
-            losses = pd.DataFrame(
-                {name: problem.loss(each, support) for name, each in plans.items()}
-            )
-            losses = losses.rename_axis("draw")
-        if worst_case is not None:
-            adversary = worst_case.adversary(problem, hazard)
-            for name, plan in plans.items():
-                progress("Proving worst cases", len(worst), len(plans))
-                worst[name] = adversary(plan, time_limit=search_seconds)
-            progress("Proving worst cases", len(plans), len(plans))
+            scored = scorer(support)
         if engine is not None and replications and plans:
             played = simulate(engine, plans, seed, replications, tasks)
-    return Comparison(losses, worst, played, None if support is None else support.probabilities)
+    probabilities = None if support is None else support.probabilities
+    weights = scored.weights if support is None and np.ptp(scored.weights) else None
+    return Comparison(scored.losses, worst, played, probabilities, weights, risk, scored.outside)
+
+
+def _sample(
+    scorer: Callable[[Any], Scored],
+    stream: Stream,
+    draws: int,
+    precision: float | None,
+    max_draws: int,
+    tasks: Tasks,
+) -> tuple[Scored, float]:
+    """The scores, and the risk that is left for their intervals.
+
+    Look k takes 1 / (k (k + 1)) of the risk. That sums to 1, so it is safe to stop at any look.
+    """
+    scored, look = score(scorer, stream, range(draws), tasks), 1
+    while precision is not None:
+        estimator = Estimator(scored.weights, risk=RISK / (look * (look + 1)))
+        means = (estimator.mean(losses.to_numpy()) for _, losses in scored.losses.items())
+        if all(each.reach <= precision * abs(each.mean) for each in means) or draws >= max_draws:
+            return scored, estimator.risk
+        more = range(draws, min(2 * draws, max_draws))
+        scored = Scored.join([scored, score(scorer, stream, more, tasks)])
+        draws, look = more.stop, look + 1
+    return scored, RISK

@@ -25,15 +25,15 @@ class Tasks:
     mapper: Callable[..., Iterator[Any]] = map
 
     def run(
-        self, stage: str, work: Callable[[range], Result], total: int, chunk: int
+        self, stage: str, work: Callable[[range], Result], numbers: range, chunk: int
     ) -> list[Result]:
-        """`work` on each chunk of range(total). Chunks never depend on the number of workers."""
-        chunks = [range(start, min(start + chunk, total)) for start in range(0, total, chunk)]
+        """`work` on each chunk of `numbers`. Chunks never depend on the number of workers."""
+        chunks = [numbers[start : start + chunk] for start in range(0, len(numbers), chunk)]
         results = []
-        self.progress(stage, 0, total)
-        for numbers, result in zip(chunks, self.mapper(work, chunks), strict=True):
+        self.progress(stage, numbers.start, numbers.stop)
+        for done, result in zip(chunks, self.mapper(work, chunks), strict=True):
             results.append(result)
-            self.progress(stage, numbers.stop, total)
+            self.progress(stage, done.stop, numbers.stop)
         return results
 
 

@@ -2,25 +2,12 @@
 
 import math
 
+from ..scenarios.errors import counted
 from ..sim import Worst
 from .comparison import Comparison
+from .words import figure, joined, percent, span, worst_figure
 
-
-def figure(value: float | None) -> str:
-    """A number for people: four significant digits, or more if it is whole and large."""
-    if value is None or math.isnan(value):
-        return "n/a"
-    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value + 0.0:.4g}"
-
-
-def percent(share: float) -> str:
-    """A share as a percentage that shows 0% only for none."""
-    return f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:.3g}%"
-
-
-def worst_figure(loss: float, bound: float) -> str:
-    """A worst case, or the range that it lies in if the search ran out of time."""
-    return figure(loss) if bound <= loss else f"{figure(loss)} to {figure(bound)}"
+_FEW_DRAWS = 20
 
 
 def verdict(comparison: Comparison, unit: str) -> list[str]:
@@ -32,7 +19,7 @@ def verdict(comparison: Comparison, unit: str) -> list[str]:
         sentences.append(_in_the_worst_case(dict(comparison.worst), unit))
         above = comparison.policies["above_worst"]
         if above.max() > 0:
-            shares = " to ".join(dict.fromkeys([percent(above.min()), percent(above.max())]))
+            shares = span(percent, above.min(), above.max())
             sentences.append(
                 f"The hazard reaches beyond the uncertainty set: {shares} of the draws cost a "
                 "policy more than its worst case."
@@ -46,15 +33,16 @@ def _on_average(comparison: Comparison, unit: str) -> str:
     loss = f"{figure(means.iloc[0])} {unit}"
     if not others:
         return f"On average, {best} has {loss}."
-    leads = {other: comparison.difference(other, best) for other in others}
-    if close := [name for name, lead in leads.items() if not lead.low > 1e-9 * abs(means.iloc[0])]:
+    leads = {other: comparison.joint_difference(other, best) for other in others}
+    if close := [name for name in others if name in comparison.may_be_best]:
         if comparison.exact:
-            return f"On average, {_names([best, *close])} tie: {loss}."
+            return f"On average, {joined([best, *close])} tie: {loss}."
         if all(leads[other] == (0, 0, 0) for other in close):
-            return f"On average, {_names([best, *close])} tie: {loss}, and the same on every draw."
-        span = " to ".join(dict.fromkeys(map(figure, (means.iloc[0], means[close].max()))))
+            return f"On average, {joined([best, *close])} tie: {loss}, and the same on every draw."
+        between = span(figure, means.iloc[0], means[close].max())
         return (
-            f"On average, {_names([best, *close])} cannot be told apart on these draws, at {span} "
+            f"On average, {joined([best, *close])} cannot be told apart on these draws, at "
+            f"{between} "
             f"{unit}. More draws may separate them."
         )
     lead = leads[others[0]]
@@ -68,13 +56,16 @@ def _on_average(comparison: Comparison, unit: str) -> str:
 
 
 def _in_the_worst_case(worst: dict[str, Worst], unit: str) -> str:
+    if all(math.isinf(each.bound) for each in worst.values()):
+        found = span(figure, *(pick(each.loss for each in worst.values()) for pick in (min, max)))
+        return f"No worst case is proven. A search found losses of {found} {unit}."
     best, *others = sorted(worst, key=lambda name: worst[name].bound)
     bound = worst[best].bound
     loss = f"{worst_figure(worst[best].loss, bound)} {unit}"
     if not others:
         return f"In the worst case, {best} has {loss}."
     if close := [name for name in others if worst[name].loss <= bound + 1e-9 * abs(bound)]:
-        names = _names([best, *close])
+        names = joined([best, *close])
         if all(worst[name].bound == worst[name].loss for name in (best, *close)):
             return f"In the worst case, {names} tie: {loss}."
         return f"In the worst case, the search ran out of time before it could separate {names}."
@@ -83,5 +74,26 @@ def _in_the_worst_case(worst: dict[str, Worst], unit: str) -> str:
     return f"In the worst case, {best} wins: {loss}, against {against} for {second}."
 
 
-def _names(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}"
+def cautions(comparison: Comparison) -> list[str]:
+    """Which statistics rest on few draws."""
+    if comparison.exact or not len(comparison.losses.columns):
+        return []
+    policies, estimator = comparison.policies, comparison.estimator
+    for key, what in (
+        ("q95", "The CVaR and the quantiles from 95% on rest"),
+        ("q99", "The 99% quantile rests"),
+    ):
+        tails = (comparison.losses[name] >= policies[key][name] for name in policies.index)
+        if (
+            fewest := min(estimator.effective_draws(tail.to_numpy()) for tail in tails)
+        ) < _FEW_DRAWS:
+            remedy = ', or set sampling = "importance"' * (comparison.weights is None)
+            return [f"{what} on only {counted(round(fewest), 'draw')}. Take more draws{remedy}."]
+    for name, losses in comparison.losses.items():
+        if (fewest := estimator.draws_behind_spread(losses.to_numpy())) < _FEW_DRAWS / 2:
+            return [
+                f"Nearly all the spread of {name} comes from about "
+                f"{counted(round(fewest), 'draw')}, so "
+                "its intervals may be too short. Take more draws."
+            ]
+    return []

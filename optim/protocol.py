@@ -116,6 +116,7 @@ class Context:
     rng: np.random.Generator
     time_limit: float
     _start: float = field(default_factory=time.monotonic, init=False)
+    _counts: list[int] = field(default_factory=list, init=False)
 
     @classmethod
     def create(
@@ -127,8 +128,13 @@ class Context:
         seed: int = 0,
         name: str = "",
         time_limit: float = DEFAULT_TIME_LIMIT,
+        repeat: int = 0,
     ) -> "Context":
-        """The context that a study with this `seed` gives to its policy `name`."""
+        """The context that a study with this `seed` gives to its policy `name`.
+
+        Each `repeat` has other training draws and other random numbers.
+        """
+        seed = seed_of(seed, "repeat", repeat) if repeat else seed
         rng = np.random.default_rng(seed_of(seed, "policy", name))
         training = Stream.named(hazard, seed, "training")
         return cls(training, worst_case.adversary(problem, hazard), rng, time_limit)
@@ -140,7 +146,13 @@ class Context:
 
     def draws(self, count: int) -> Any:
         """The first `count` training draws, as a scenario set. All policies get the same ones."""
+        self._counts.append(count)
         return self._training.draws(count)
+
+    @property
+    def draws_seen(self) -> int:
+        """How many of the training draws have been asked for."""
+        return max(self._counts, default=0)
 
     def scenarios(self, draws: int | None, default: int) -> Any:
         """Training draws; or, if `draws` is None, all scenarios of a hazard that lists them."""

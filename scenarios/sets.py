@@ -1,6 +1,6 @@
 """Scenario sets: arrays with one row per draw, and weights."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -58,6 +58,41 @@ class Scenarios:
     def geometries(self) -> list[dict[str, Any] | None]:
         """A GeoJSON geometry for each draw; None where it has no place on a map."""
         return [None] * len(self)
+
+    def describe(self) -> dict[str, Any]:
+        """The first draw as plain data."""
+        return {str(key): value for key, value in self[:1].to_frame().to_dict("records")[0].items()}
+
+    def traits(self) -> pd.DataFrame:
+        """Numbers that a reader knows, by draw, to say in which draws a plan fails."""
+        return self.to_frame().select_dtypes(["number", "bool"])
+
+    def severity(self) -> Floats:
+        """A quick guess at how bad each draw is, whatever the plan. Only its order counts."""
+        raise InputError(
+            f"importance sampling needs a method 'severity' in {type(self).__name__}. Add one, or "
+            "remove 'sampling'."
+        )
+
+    def mean(self) -> Self:
+        """One scenario with the mean of each array. Whole numbers and switches are rounded."""
+        likely = self[self.weights > 0]
+        means = {}
+        for name, array in likely._arrays().items():
+            if array.dtype.kind in "biuf":
+                mean = np.average(array, axis=0, weights=likely.weights, keepdims=True)
+                means[name] = mean if array.dtype.kind == "f" else mean.round().astype(array.dtype)
+        return replace(likely[:1], **means | {"weights": np.ones(1)})
+
+    def among(self, others: "Scenarios") -> Bools:
+        """Whether each draw has the very numbers of one of `others`."""
+        known = set(others._fingerprints())
+        return np.array([each in known for each in self._fingerprints()])
+
+    def _fingerprints(self) -> Iterator[bytes]:
+        named = self._arrays().items()
+        arrays = [array for name, array in named if name != "weights" and array.dtype != object]
+        return (b"".join(array[row].tobytes() for array in arrays) for row in range(len(self)))
 
     def _arrays(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}

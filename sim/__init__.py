@@ -1,7 +1,18 @@
 """Hazards that draw scenarios, adversaries that find the worst one, and the SimPy engines."""
 
 from .adversary import Adversary, UncertaintySet, Worst
-from .engine import Engine
+from .engine import Engine, Timeline
 from .hazard import Hazard, Listed, Stream
+from .search import Searched
 
-__all__ = ["Adversary", "Engine", "Hazard", "Listed", "Stream", "UncertaintySet", "Worst"]
+__all__ = [
+    "Adversary",
+    "Engine",
+    "Hazard",
+    "Listed",
+    "Searched",
+    "Stream",
+    "Timeline",
+    "UncertaintySet",
+    "Worst",
+]

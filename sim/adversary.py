@@ -17,7 +17,8 @@ class Worst:
     loss
         The plan's loss in that scenario.
     bound
-        No scenario of the uncertainty set costs more. It equals `loss` once the search is complete.
+        No scenario of the uncertainty set costs more. It equals `loss` once the search is complete,
+        and is infinite for a search that proves nothing.
     scenario
         The scenario as plain data, in the user's names and coordinates.
     scenarios
@@ -35,7 +36,12 @@ class Worst:
 
 
 class Adversary(Protocol):
-    """Finds the worst scenario of an uncertainty set for a feasible plan."""
+    """Finds the worst scenario of an uncertainty set for a feasible plan.
+
+    To tell which draws lie in the set, it has one of two more members. `sizes(scenarios)` gives,
+    for each setting of the set, the least value that holds each draw. Or `scenarios` is the set as
+    a finite list, whose length is the setting `draws`.
+    """
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
         """Search until the bound is within the fraction `gap` of the loss, or the time is up."""

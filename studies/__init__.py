@@ -4,8 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analyses.analysis import Analysis
+    from .analyses.conservatism import conservatism
+    from .analyses.quality import quality
+    from .analyses.replay import replay
+    from .analyses.stress import stress
+    from .analyses.sweep import sweep
     from .catalogue import available
-    from .findings import Finding
+    from .findings import Finding, Plot
     from .folder import load_results
     from .kit import Kit
     from .results import Results
@@ -13,28 +19,41 @@ if TYPE_CHECKING:
     from .study import Study, load_study
 
 __all__ = [
+    "Analysis",
     "Finding",
     "Kit",
+    "Plot",
     "Results",
     "Study",
     "available",
     "check",
+    "conservatism",
     "load_results",
     "load_study",
+    "quality",
+    "replay",
     "run",
     "sample",
     "solve",
+    "stress",
+    "sweep",
 ]
 
 # Imported on first use, so that `hazardbench --help` does not wait for pandas.
 _HOMES = {
+    "Analysis": "analyses.analysis",
     "Finding": "findings",
+    "Plot": "findings",
     "Kit": "kit",
     "Results": "results",
     "Study": "study",
     "available": "catalogue",
     "load_results": "folder",
     "load_study": "study",
+    **{
+        name: f"analyses.{name}"
+        for name in ("conservatism", "quality", "replay", "stress", "sweep")
+    },
 }
 
 

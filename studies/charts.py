@@ -8,11 +8,12 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from ..evaluators.verdict import figure, percent
-from .findings import Finding
+from ..evaluators.words import figure, percent
+from .findings import Plot
 from .results import Results
 from .tables import ranked
 
@@ -76,13 +77,13 @@ def distributions(results: Results) -> str:
 
     def draw(axes: Axes) -> None:
         losses = results.losses[table.index].to_numpy()
-        low, high, shares = losses.min(), table["q99"].max(), results.comparison.probabilities
+        low, high, shares = losses.min(), table["q99"].max(), results.comparison.estimator.weights
         edges = np.linspace(low, high if high > low else max(losses.max(), low + 1), 41)
         counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in losses.T])
         heights = 0.85 * np.sqrt(counts / counts.max())
         floors = np.arange(len(table))[::-1]
         for floor, height, name in zip(floors, heights, table.index, strict=True):
-            colour = _line_styles(results)[name]["color"]
+            colour = COLOURS[list(results.losses).index(name) % len(COLOURS)]
             axes.stairs(floor + height, edges, baseline=floor, fill=True, color=colour, alpha=0.8)
         axes.vlines(table["mean"], floors, floors + 0.85, color="black", label="Mean")
         axes.set_yticks(floors + 0.3, [shorten(name) for name in table.index])
@@ -92,54 +93,37 @@ def distributions(results: Results) -> str:
     return picture(draw, 1.1 + 0.62 * len(table))
 
 
-def exceedance(results: Results) -> str:
-    """The share of draws on which each policy loses at least so much."""
+def draw_plot(plot: Plot) -> str:
+    """The picture that `plot` describes."""
 
     def draw(axes: Axes) -> None:
-        lines = []
-        for name, style in _line_styles(results).items():
-            order = np.argsort(-results.losses[name].to_numpy())
-            losses, shares = (
-                results.losses[name].to_numpy()[order],
-                results.comparison.probabilities,
+        lines, names = [], [shorten(name, 30) for name in (*plot.series, *plot.marks)]
+        styles = zip(cycle(COLOURS), cycle(_DASHES), cycle(MARKERS))
+        for (x, y), (colour, dashes, marker) in zip(plot.series.values(), styles, strict=False):
+            alone = len(x) == 1
+            shape: dict[str, Any] = (
+                {"marker": marker}
+                if plot.style == "lines" or alone
+                else {"drawstyle": "steps-post"}
             )
-            shares = np.full(len(order), 1 / len(order)) if shares is None else shares[order]
-            ranks = np.unique(np.geomspace(1, len(losses), 500).round().astype(int))
-            lines += axes.step(losses[ranks - 1], shares.cumsum()[ranks - 1], where="post", **style)
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
-        axes.yaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
-        axes.set_ylabel("Share of draws with at least this loss")
-        axes.grid(axis="y")
-        names = [shorten(name) for name in results.losses.columns]
+            lines += axes.plot(x, np.array(y, dtype=float), color=colour, ls=dashes, **shape)
+        for place, dashes in zip(plot.marks.values(), cycle((":", "-."))):
+            lines.append(axes.axvline(place, color="black", ls=dashes, lw=1.2))
+        for text, across, up in plot.notes:
+            axes.annotate(shorten(text), (across, up), (5, 5), textcoords="offset points", size=8.5)
+        if not any(isinstance(each, str) for x, _ in plot.series.values() for each in x):
+            _label_numbers(axes.xaxis)
+        _label_numbers(axes.yaxis)
+        if plot.style == "tail":
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.set(xlabel=plot.x, ylabel=plot.y)
+        axes.margins(0.1 if plot.notes else 0.04)
+        axes.grid()
         axes.figure.legend(lines, names, loc="outside upper center", ncols=3)
-        _label_losses(axes, results)
 
     return picture(draw, 4.2)
-
-
-def curves(finding: Finding) -> str:
-    """Some columns of a finding against its first."""
-    table, across = finding.table, next(iter(finding.headings))
-
-    def draw(axes: Axes) -> None:
-        for key, colour, marker, dashes in zip(
-            finding.curves, COLOURS, MARKERS, _DASHES, strict=False
-        ):
-            axes.plot(
-                table[across],
-                table[key],
-                color=colour,
-                marker=marker,
-                ls=dashes,
-                label=finding.headings[key],
-            )
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
-        axes.set_xlabel(finding.headings[across])
-        axes.grid()
-        axes.figure.legend(loc="outside upper center", ncols=3)
-
-    return picture(draw)
 
 
 def dots(axes: Axes, places: Any, area: Any, colour: Any, **style: Any) -> Any:
@@ -156,13 +140,12 @@ def _short(value: float) -> str:
     return f"{figure(value / 1e6)}M" if abs(value) >= 1e6 else figure(value)
 
 
-def _line_styles(results: Results) -> dict[str, dict[str, Any]]:
-    styles = zip(results.losses.columns, cycle(COLOURS), cycle(_DASHES))
-    return {name: {"color": colour, "linestyle": dashes} for name, colour, dashes in styles}
+def _label_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
 
 
 def _label_losses(axes: Axes, results: Results) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+    _label_numbers(axes.xaxis)
     axes.set_xlabel(results.manifest["unit"])
     axes.grid(axis="x")

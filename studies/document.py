@@ -4,7 +4,7 @@ import hashlib
 import os
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,9 +55,15 @@ class Document:
         name = path.resolve().parent.name if path.stem == "study" else path.stem
         return cls(name, str(source), path.parent, content)
 
+    def copy(self) -> "Document":
+        """One that can be changed without changing this."""
+        return replace(
+            self, content=_copy(self.content), overridden=set(self.overridden), inputs={}
+        )
+
     def override(self, key: str, value: Any) -> None:
         """Set a dotted key, such as problem.budget."""
-        *tables, last = parts = _key_parts(key)
+        *tables, last = parts = key_parts(key)
         table = self.content
         for name in tables:
             table = table.setdefault(name, {})
@@ -99,10 +105,15 @@ def parse_override(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--set {text!r} has no '='. Write it as --set problem.budget=1000000.")
+    return key.strip(), parse_value(value)
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML, or else a string."""
     try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+        return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return key.strip(), value
+        return text
 
 
 def sha256(source: Path | pd.DataFrame) -> str:
@@ -113,7 +124,8 @@ def sha256(source: Path | pd.DataFrame) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _key_parts(key: str) -> list[str]:
+def key_parts(key: str) -> list[str]:
+    """The names in a dotted key, of which some may be in quotes."""
     try:
         nested = tomllib.loads(f"{key} = 0")
     except tomllib.TOMLDecodeError:

@@ -1,13 +1,40 @@
-"""What a kind of problem adds to the results of a run."""
+"""The tables and pictures that a kind of problem, or an analysis, adds to the results."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from ..evaluators.statistics import Estimate
+from ..evaluators import Comparison
+
+_ENDLESS = {None: math.nan, "inf": math.inf, "-inf": -math.inf}  # as strict JSON holds them
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """A picture of some named `series`, each of them a list of x and a list of y.
+
+    Attributes
+    ----------
+    style
+        "lines" joins marked points, "steps" holds each y until the next x, and "tail" does so for
+        shares on a logarithmic scale.
+    marks
+        Named values of x, each drawn as an upright line.
+    notes
+        Texts, each with the x and y at which it stands.
+    """
+
+    caption: str
+    x: str
+    y: str
+    series: Mapping[str, tuple[Sequence[Any], Sequence[float]]]
+    style: Literal["lines", "steps", "tail"] = "lines"
+    marks: Mapping[str, float] = field(default_factory=dict)
+    notes: Sequence[tuple[str, float, float]] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +56,12 @@ class Finding:
         A sentence to follow those on the loss.
     curves
         Columns that the report also draws against the first.
+    plots
+        Further pictures.
+    shares
+        Columns that show as percentages.
+    turned
+        Whether the table shows on its side.
     """
 
     title: str
@@ -39,20 +72,46 @@ class Finding:
     in_terminal: bool = False
     verdict: str = ""
     curves: Sequence[str] = ()
+    plots: Sequence[Plot] = ()
+    shares: Sequence[str] = ()
+    turned: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The finding as plain data."""
         names = (each.name for each in fields(self) if each.name != "table")
         described = {name: getattr(self, name) for name in names}
-        return described | {"rows": self.table.to_dict("records")}
+        return described | {
+            "plots": list(map(vars, self.plots)),
+            "rows": self.table.to_dict("records"),
+        }
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Finding":
         """What `to_dict` stored."""
-        table = pd.DataFrame(stored["rows"]).fillna(math.nan).infer_objects()
-        return cls(table=table, **{key: value for key, value in stored.items() if key != "rows"})
+        table = pd.DataFrame(
+            {
+                key: _ENDLESS.get(each, each) if isinstance(each, str | None) else each
+                for key, each in row.items()
+            }
+            for row in stored["rows"]
+        )
+        plots = [Plot(**each) for each in stored.get("plots", [])]
+        rest = {key: value for key, value in stored.items() if key not in ("rows", "plots")}
+        return cls(table=table, plots=plots, **rest)
 
 
-def with_interval(key: str, value: Estimate) -> dict[str, float]:
-    """The three columns of an estimate in a finding's table."""
-    return {key: value.mean, f"{key}_low": value.low, f"{key}_high": value.high}
+def exceedance(comparison: Comparison, names: Iterable[Any], unit: str) -> Plot:
+    """The share of draws on which each of these policies loses at least so much."""
+    series, weights = {}, comparison.estimator.weights
+    for name in names:
+        order = np.argsort(-(losses := comparison.losses[name].to_numpy()))
+        ranks = np.unique(np.geomspace(1, len(order), 300).round().astype(int))
+        shares = (
+            ranks / len(order)
+            if weights is None
+            else weights[order].cumsum()[ranks - 1] / weights.sum()
+        )
+        series[name] = losses[order[ranks - 1]].tolist(), shares.tolist()
+    ends = " Their ends rest on very few draws." * (not comparison.exact)
+    caption = f"Exceedance curves. The lower a curve, the rarer such a loss.{ends}"
+    return Plot(caption, unit, "Share of draws with at least this loss", series, "tail")

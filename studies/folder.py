@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ..evaluators import Comparison
+from ..evaluators.statistics import RISK
 from ..scenarios import InputError, InputWarning
 from ..scenarios.errors import listing
 from ..sim import Worst
@@ -85,10 +86,10 @@ def load_results(folder: str | Path) -> Results:
         raise InputError(
             f"{folder}: it has no manifest.json of ours. Name a folder that run wrote."
         )
-    if manifest.get("format") != RESULTS_FORMAT:
+    if manifest.get("format") not in range(1, RESULTS_FORMAT + 1):
         raise InputError(
-            f"{folder}: its format is {manifest.get('format')!r}, and this release reads format "
-            f"{RESULTS_FORMAT}. Upgrade hazardbench."
+            f"{folder}: its format is {manifest.get('format')!r}, and this release reads up to "
+            f"format {RESULTS_FORMAT}. Upgrade hazardbench."
         )
     try:
         plans = {name: _read_json(folder / file) for name, file in manifest.pop("plans").items()}
@@ -104,7 +105,11 @@ def load_results(folder: str | Path) -> Results:
             pd.read_parquet(folder / f"{name}.parquet") for name in ("draws", "engine")
         )
         probabilities = draws["probability"].to_numpy() if manifest.get("exact") else None
-        comparison = Comparison(losses, worst, played, probabilities)
+        # Format 1 has neither of these keys: its draws are plain, and fixed in number.
+        weights = draws["weight"].to_numpy() if manifest.get("weighted") else None
+        comparison = Comparison(
+            losses, worst, played, probabilities, weights, manifest.get("risk", RISK)
+        )
         return Results(manifest, plans, comparison, draws, findings)
     except (OSError, KeyError, ValueError) as error:
         raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None

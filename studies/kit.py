@@ -1,12 +1,12 @@
 """What a kind of problem registers, so that the generic code can run its studies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..optim.protocol import DEFAULT_TIME_LIMIT
+from ..optim.protocol import DEFAULT_TIME_LIMIT, Optimizer
 from ..scenarios import Problem
 from ..sim import Engine, UncertaintySet
 from .findings import Finding
@@ -37,6 +37,11 @@ class Kit:
     findings
         `(study, plans, scenarios) -> dict[str, Finding]`, for the feasible plans by policy and
         the draws on which they were scored. There may be no plans.
+    expected_value
+        The table of a policy that minimises the mean loss, against which a robust one is priced.
+    least_mean
+        `(problem, hazard) -> Optimizer | None`, if the optimizer of `expected_value` does not plan
+        on the scenarios that it is given. None says that there is no such optimizer.
     """
 
     summary: str
@@ -48,6 +53,8 @@ class Kit:
     studies: Path | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
     findings: Callable[..., dict[str, Finding]] | None = None
+    expected_value: Mapping[str, Any] | None = None
+    least_mean: Callable[..., Optimizer | None] | None = None
 
 
 def on_first_use(module: str, function: str) -> Callable[..., Any]:

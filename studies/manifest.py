@@ -11,7 +11,7 @@ from .document import sha256
 from .output import plain
 from .study import Study
 
-RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 1
+RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 2
 _PACKAGES = ("hazardbench", "numba", "numpy", "ortools", "pandas", "scipy", "simpy")
 
 
@@ -21,7 +21,7 @@ def make_manifest(study: Study) -> dict[str, Any]:
     support = support_of(study.hazard)
     notes = {
         "problem": study.problem.description,
-        "hazard": study.hazard.description,
+        "hazard": study.stream.hazard.description,
         "worst_case": study.worst_case.description,
         **({"engine": engine.description} if engine else {}),
     }

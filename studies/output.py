@@ -64,9 +64,18 @@ def write_text(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8")
 
 
-def draws_frame(scenarios: Scenarios) -> pd.DataFrame:
-    """One row for each draw, with its number."""
-    return scenarios.to_frame().rename_axis("draw").reset_index()
+def draws_frame(scenarios: Scenarios, exact: bool = False) -> pd.DataFrame:
+    """One row for each draw, with its number, and its probability or any weight."""
+    frame = scenarios.to_frame().rename_axis("draw").reset_index()
+    if exact:
+        return frame.assign(probability=scenarios.probabilities)
+    return frame.assign(weight=scenarios.weights) if np.ptp(scenarios.weights) else frame
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    """Write a CSV file."""
+    with writing(path) as draft:
+        frame.to_csv(draft, index=False)
 
 
 def write_draws(path: Path, frame: pd.DataFrame, scenarios: Scenarios) -> None:

@@ -1,5 +1,6 @@
 """A policy is a way to get a plan: an optimizer with its options, or a plan file."""
 
+import inspect
 import time
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -7,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ..optim import Context, Optimizer, Solution, find_optimizer
+from ..optim.properties import properties_of
 from ..scenarios import InputError, Problem, read_plan
 from ..scenarios.errors import suggest
 from ..scenarios.planfile import plan_document
-from ..scenarios.settings import Limit, check_settings, check_value
+from ..scenarios.settings import Count, Limit, check_settings, check_value
 from .document import Document
 from .output import plain
+
+_DEFAULT_REPEATS = 10
 
 
 @dataclass(frozen=True)
@@ -28,20 +32,24 @@ class FixedPlan:
 
 @dataclass(frozen=True)
 class Optimized:
-    """An optimizer, its options, and its time limit in seconds."""
+    """An optimizer, its options, its time limit in seconds, and how often it is run."""
 
     optimizer: Optimizer
     options: Mapping[str, Any]
     time_limit: float
+    repeats: int = 1
 
     def solve(self, problem: Problem, context: Context) -> dict[str, Any]:
         """The optimizer's answer, as the content of a plan file. A crash is the status "failed"."""
-        start = time.perf_counter()
+        start, untouched = time.perf_counter(), context.rng.bit_generator.state
         try:
             solution = self.optimizer(problem, context, **self.options)
             if not isinstance(solution, Solution):
                 raise TypeError(f"it returned a {type(solution).__name__}, not a Solution")
-            return _judged(problem, solution, time.perf_counter() - start)
+            return _judged(problem, solution, time.perf_counter() - start) | {
+                "training_draws": context.draws_seen,
+                "randomised": context.rng.bit_generator.state != untouched,
+            }
         except (
             Exception,
             SystemExit,
@@ -52,6 +60,16 @@ class Optimized:
 
 
 Policy = FixedPlan | Optimized
+
+
+def is_feasible(plan_file: Mapping[str, Any]) -> bool:
+    """Whether a policy gave a plan that can be scored."""
+    return plan_file["status"] in ("optimal", "feasible")
+
+
+def failure(name: str, plan_file: Mapping[str, Any]) -> str:
+    """Why a policy has no scores."""
+    return f"{name} ({plan_file['status']}): {plan_file.get('message', 'It gave no reason.')}"
 
 
 def read_policy(document: Document, name: str, table: Any, kind: str, time_limit: float) -> Policy:
@@ -77,8 +95,11 @@ def read_policy(document: Document, name: str, table: Any, kind: str, time_limit
         except InputError as error:
             raise InputError(f"'{prefix}optimizer': {error}") from None
     limit = check_value(Limit, options.pop("time_limit", time_limit), prefix + "time_limit")
-    options = document.settings(optimizer, options, prefix, also_known=["optimizer", "time_limit"])
-    return Optimized(optimizer, options, limit)
+    repeats = _DEFAULT_REPEATS if properties_of(optimizer).randomised else 1
+    if "repeats" not in inspect.signature(optimizer).parameters:  # else it is the optimizer's own
+        repeats = check_value(Count, options.pop("repeats", repeats), prefix + "repeats")
+    options = document.settings(optimizer, options, prefix, ["optimizer", "repeats", "time_limit"])
+    return Optimized(optimizer, options, limit, repeats)
 
 
 def _plan_keys(*, plan: Path | dict[str, Any]) -> None:

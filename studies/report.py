@@ -4,53 +4,96 @@ import base64
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
-from ..evaluators.verdict import worst_figure
+from ..evaluators.words import worst_figure
+from ..scenarios import Plan
+from ..sim import Worst
 from . import charts, tables
+from .analyses.analysis import Analysis
+from .findings import Finding, Plot, exceedance
 from .results import Results
 from .study import Study
+
+_LEADING = "conservatism"  # the second of the two verdicts comes before all detail
 
 
 def draw_maps(study: Study, results: Results) -> dict[str, str]:
     """The SVG map of each scored policy's plan and its worst case."""
-    if (draw := study.kit.draw_map) is None:
-        return {}
-    return {
-        name: charts.picture(
-            partial(draw, problem=study.problem, plan=results.plans[name]["plan"], worst=worst), 5.4
-        )
-        for name, worst in results.comparison.worst.items()
-    }
+    cases = results.comparison.worst.items() if study.kit.draw_map else ()
+    return {name: draw_map(study, results.plans[name]["plan"], worst) for name, worst in cases}
+
+
+def draw_map(study: Study, plan: Plan, case: Worst) -> str:
+    """The SVG map of a plan in one scenario."""
+    assert study.kit.draw_map
+    return charts.picture(
+        partial(study.kit.draw_map, problem=study.problem, plan=plan, worst=case), 5.4
+    )
 
 
 def render_report(results: Results, maps: Mapping[str, str]) -> str:
     """The report, with `maps` as SVG by policy."""
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["embed"] = _data_address
-    page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
-    pictures = (charts.ranking, charts.distributions, charts.exceedance)
-    worst = results.comparison.worst
-    return page.render(
+    worst, findings = results.comparison.worst, dict(results.findings)
+    leading = [findings.pop(name) for name in results.findings if name.startswith(_LEADING)]
+    tails, pictures = exceedance(results.comparison, results.losses, results.manifest["unit"]), {}
+    if not results.losses.empty:
+        pictures = {draw.__name__: draw(results) for draw in (charts.ranking, charts.distributions)}
+        pictures["exceedance"] = charts.draw_plot(tails)
+    return _render(
+        "report.html",
+        title=results.manifest["title"],
         manifest=results.manifest,
         verdict=results.verdict,
         failures=tables.failures(results) + tables.refutations(results),
+        cautions=results.cautions,
         ranking=tables.ranking_table(results),
+        tail=tables.tail_table(results),
         differences=tables.differences_table(results),
         engine=tables.engine_table(results),
         engine_differences=tables.engine_differences_table(results),
-        findings=[
-            (each.title, tables.finding_table(each), each.curves and charts.curves(each))
-            for each in results.findings.values()
-        ],
+        leading=list(map(_section, leading)),
+        findings=list(map(_section, findings.values())),
         claims=tables.claims_table(results),
-        charts={draw.__name__: draw(results) for draw in pictures if not results.losses.empty},
+        charts=pictures,
+        exceedance=tails.caption,
         maps=[
             (name, worst_figure(worst[name].loss, worst[name].bound), maps[name])
             for name in sorted(maps, key=lambda name: worst[name].bound)
         ],
     )
+
+
+def render_analysis(analysis: Analysis) -> str:
+    """The page of one analysis. Its own pictures go with its first table."""
+    sections = list(map(_section, analysis.findings.values()))
+    for _, _, pictures in sections[:1]:
+        pictures[:0] = analysis.pictures.items()
+    return _render(
+        "analysis.html", **vars(analysis) | {"findings": sections, "verdict": analysis.verdict}
+    )
+
+
+def _section(finding: Finding) -> tuple[str, tables.TextTable, list[tuple[str, str]]]:
+    plots, headings = list(finding.plots), finding.headings
+    if finding.curves:
+        across = next(iter(headings))
+        x = finding.table[across].tolist()
+        series = {headings[key]: (x, finding.table[key].tolist()) for key in finding.curves}
+        plots.append(Plot(f"{finding.title}.", headings[across], "", series))
+    pictures = [(plot.caption, charts.draw_plot(plot)) for plot in plots]
+    return finding.title, tables.finding_table(finding), pictures
+
+
+def _render(template: str, **content: Any) -> str:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["embed"] = _data_address
+    return environment.get_template(template).render(content)
 
 
 def _data_address(svg: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..evaluators import Comparison
-from ..evaluators.verdict import verdict
+from ..evaluators.verdict import cautions, verdict
 from .findings import Finding
 from .output import plain
 
@@ -31,7 +31,7 @@ class Results:
     draws
         The scenario of each draw. Row i belongs to row i of `losses`.
     findings
-        The tables that this kind of problem adds, by name.
+        The tables that this kind of problem and the analyses add, by name.
     """
 
     manifest: Mapping[str, Any]
@@ -78,6 +78,11 @@ class Results:
         more = [each.verdict for each in self.findings.values() if each.verdict]
         return verdict(self.comparison, self.manifest["unit"]) + more
 
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What the numbers leave in doubt."""
+        return cautions(self.comparison) + list(self.manifest.get("cautions", []))
+
     def to_dict(self) -> dict[str, Any]:
         """What `run --json` prints."""
         policies: dict[Any, Any] = self.policies.to_dict("index")
@@ -89,7 +94,10 @@ class Results:
         document = {
             **{key: self.manifest[key] for key in keys},
             "exact": self.comparison.exact,
+            "effective_draws": self.comparison.effective_draws,
             "verdict": self.verdict,
+            "cautions": self.cautions,
+            "may_be_best": self.comparison.may_be_best,
             "policies": policies,
             "differences": self.differences.to_dict("records"),
             "findings": {name: each.to_dict() for name, each in self.findings.items()},

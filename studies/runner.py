@@ -1,29 +1,25 @@
 """The commands, as Python calls. Each takes a `Study`, or what `load_study` takes."""
 
-import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..evaluators import Check, check_plan, compare
+from ..evaluators import Check, check_plan
 from ..evaluators.comparison import Draws
-from ..evaluators.scoring import scoring_stream
+from ..evaluators.scoring import scoring_set
 from ..evaluators.tasks import Progress, no_progress
-from ..optim import Context
-from ..scenarios import InputError, InputWarning, read_plan
-from ..scenarios.errors import listing, suggest
+from ..scenarios import InputError, read_plan
 from ..scenarios.settings import Count, Natural, checked
-from ..sim.hazard import support_of
+from .analyses.analysis import check_suffix
+from .analyses.together import in_a_run
+from .bench import Bench
 from .manifest import make_manifest
 from .output import SAMPLE_SUFFIXES, draws_frame, to_json, write_draws, write_text
-from .policy import FixedPlan
+from .policy import FixedPlan, is_feasible
 from .results import Results
-from .study import Study, load_study
-
-StudyLike = Study | str | Path | Mapping[str, Any]
+from .study import StudyLike, as_study
 
 
 @checked
@@ -43,43 +39,38 @@ def run(
     from .folder import claim_folder, save_results
     from .report import draw_maps
 
-    study = _open(study, draws, seed)
+    study = as_study(study, draws, seed)
     if not study.policies:
         raise InputError(
             f"{study.document.place}: there are no policies. Add a table such as "
             '[policies.nothing] with optimizer = "none".'
         )
+    bench = Bench(study, progress, workers)
     # What is wrong with a plan file or the folder should show before any long solve.
-    fixed = [name for name, policy in study.policies.items() if isinstance(policy, FixedPlan)]
-    solved = {name: solve(study, name) for name in fixed}
+    for name, policy in study.policies.items():
+        if isinstance(policy, FixedPlan):
+            bench.solve(name)
     manifest = make_manifest(study)
     if out:
         claim_folder(out)
-    plans = {
-        name: solved.get(name) or solve(study, name, progress=progress) for name in study.policies
-    }
+    plans = {name: bench.solve(name) for name in study.policies}
 
-    feasible = {name: plan["plan"] for name, plan in plans.items() if is_feasible(plan)}
-    comparison = compare(
-        study.problem,
-        feasible,
-        study.hazard,
-        study.worst_case,
-        study.engine,
-        draws=study.draws,
-        seed=study.seed,
-        replications=study.replications,
-        search_seconds=study.search_seconds,
-        workers=workers,
-        progress=progress,
+    feasible = bench.feasible(study.policies)
+    comparison = bench.compare(feasible, engine=study.engine)
+    scenarios = scoring_set(study.stream, len(comparison.losses))
+    findings = study.kit.findings(study, feasible, scenarios) if study.kit.findings else {}
+    analyses = in_a_run(bench, comparison)
+    for analysis in analyses:
+        findings |= analysis.findings
+    manifest |= {
+        "draws": len(comparison.losses),
+        "weighted": comparison.weights is not None,
+        "risk": comparison.risk,
+        "cautions": bench.cautions(comparison) + [text for it in analyses for text in it.failures],
+    }
+    results = Results(
+        manifest, plans, comparison, draws_frame(scenarios, comparison.exact), findings
     )
-    if (scenarios := support_of(study.hazard)) is None:
-        scenarios = scoring_stream(study.hazard, study.seed).draws(study.draws)
-    frame, find = draws_frame(scenarios), study.kit.findings
-    if comparison.exact:
-        frame["probability"] = scenarios.probabilities
-    findings = find(study, feasible, scenarios) if find else {}
-    results = Results(manifest, plans, comparison, frame, findings)
     if out:
         progress("Writing the report", 0, 1)
         save_results(results, draw_maps(study, results), out)
@@ -97,28 +88,7 @@ def solve(
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
     """One policy's plan, as the content of a plan file. A feasible one is written to `out`."""
-    study = _open(study, None, seed)
-    if policy not in study.policies:
-        hint = suggest(policy, study.policies) if study.policies else f"Add [policies.{policy}]."
-        raise InputError(f"{study.document.place}: there is no policy {policy!r}. {hint}")
-    chosen = study.policies[policy]
-    progress(f"Solving {policy}", 0, 1)
-    if isinstance(chosen, FixedPlan):
-        document = chosen.read(study.problem)
-    else:
-        context = Context.create(
-            study.problem,
-            study.training.get(policy, study.hazard),
-            study.worst_case,
-            seed=study.seed,
-            name=policy,
-            time_limit=chosen.time_limit,
-        )
-        document = chosen.solve(study.problem, context)
-        if document["status"] == "feasible" and not context.time_left:
-            message = f"{policy} ran out of time. 'policies.{policy}.time_limit' gives it more."
-            warnings.warn(message, InputWarning, stacklevel=2)
-    progress(f"Solving {policy}", 1, 1)
+    document = Bench(as_study(study, None, seed), progress).solve(policy)
     if out and is_feasible(document):
         write_text(out, to_json(document))
     return document
@@ -134,7 +104,7 @@ def check(
     progress: Progress = no_progress,
 ) -> Check:
     """Check a plan file, or its content, against the rules, and score it if it is feasible."""
-    study = _open(study, draws, seed)
+    study = as_study(study, draws, seed)
     return check_plan(
         study.problem,
         read_plan(plan, study.problem),
@@ -143,6 +113,7 @@ def check(
         draws=study.draws,
         seed=study.seed,
         search_seconds=study.search_seconds,
+        sampling=study.sampling,
         progress=progress,
     )
 
@@ -156,21 +127,10 @@ def sample(
     out: Path | None = None,
 ) -> pd.DataFrame:
     """The draws on which `run` scores, one to a row. `out` is a .csv, .parquet or .geojson file."""
-    if out and out.suffix.lower() not in SAMPLE_SUFFIXES:
-        raise InputError(f"{out}: the format is unknown. End it in {listing(SAMPLE_SUFFIXES)}.")
-    study = _open(study, draws, seed)
-    scenarios = scoring_stream(study.hazard, study.seed).draws(study.draws)
+    check_suffix(out, SAMPLE_SUFFIXES)
+    study = as_study(study, draws, seed)
+    scenarios = study.stream.draws(study.draws)
     frame = draws_frame(scenarios)
     if out:
         write_draws(out, frame, scenarios)
     return frame
-
-
-def is_feasible(plan_file: Mapping[str, Any]) -> bool:
-    """Whether a policy gave a plan that can be scored."""
-    return plan_file["status"] in ("optimal", "feasible")
-
-
-def _open(source: StudyLike, draws: int | None, seed: int | None) -> Study:
-    study = source if isinstance(source, Study) else load_study(source)
-    return replace(study, draws=draws or study.draws, seed=study.seed if seed is None else seed)

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from ..evaluators.comparison import (
     DEFAULT_DRAWS,
+    DEFAULT_MAX_DRAWS,
     DEFAULT_REPLICATIONS,
     DEFAULT_SEARCH_SECONDS,
     Draws,
+    Precision,
 )
+from ..evaluators.scoring import Sampling, scoring_stream
 from ..optim.plugins import load_plugin, plugin_names
 from ..scenarios import InputError, Problem
 from ..scenarios.errors import listing
 from ..scenarios.settings import Limit, Natural, check_settings, check_value
-from ..sim import Engine, Hazard, UncertaintySet
+from ..sim import Engine, Hazard, Stream, UncertaintySet
+from .analyses.settings import read_settings
 from .document import Document
 from .kit import Kit
 from .policy import Policy, read_policy
@@ -44,6 +48,32 @@ class Study:
     training: Mapping[str, Hazard] = field(repr=False)  # of the policies that have their own
     kit: Kit = field(repr=False)
     document: Document = field(repr=False)
+    sampling: Sampling = "plain"
+    precision: float | None = None
+    max_draws: int = DEFAULT_MAX_DRAWS
+    analyses: Mapping[str, Any] = field(default_factory=dict, repr=False)  # settings, by table
+
+    @cached_property
+    def stream(self) -> Stream:
+        """The draws on which the study scores."""
+        return scoring_stream(self.hazard, self.seed, self.sampling)
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Study":
+        """The same study with other values for some dotted keys."""
+        return _open(self.document.copy(), {"seed": self.seed, "draws": self.draws, **overrides})
+
+    def hazard_of(self, table: Mapping[str, Any], key: str) -> Hazard:
+        """The hazard of another table like [hazard], which stands under `key`."""
+        make = _read_hazard(self.document, self.kit, self.problem.kind, table, key)
+        return make(self.problem, self.worst_case)
+
+    def settings(self, analysis: str, **given: Any) -> Any:
+        """The settings of an analysis: those of its table, under any that are `given`."""
+        table = self.document.content.get(analysis, {})
+        return read_settings(analysis, table | {k: v for k, v in given.items() if v is not None})
+
+
+StudyLike = Study | str | Path | Mapping[str, Any]
 
 
 def load_study(
@@ -59,9 +89,18 @@ def load_study(
     overrides
         Values by dotted key, such as {"problem.budget": 30e6}.
     """
-    document = Document.open(source)
+    return _open(Document.open(source), overrides or {})
+
+
+def as_study(source: StudyLike, draws: int | None = None, seed: int | None = None) -> Study:
+    """A study that may be loaded already, with other `draws` or another `seed` if given."""
+    study = source if isinstance(source, Study) else load_study(source)
+    return replace(study, draws=draws or study.draws, seed=study.seed if seed is None else seed)
+
+
+def _open(document: Document, overrides: Mapping[str, Any]) -> Study:
     try:
-        for key, value in (overrides or {}).items():
+        for key, value in overrides.items():
             document.override(key, value)
         if (version := document.content.get("format", STUDY_FORMAT)) != STUDY_FORMAT:
             raise InputError(
@@ -85,6 +124,13 @@ def _build(
     worst_case: _Table | None = None,
     engine: _Table | None = None,
     policies: _Table | None = None,
+    sampling: Sampling = "plain",
+    precision: Precision | None = None,
+    max_draws: Draws = DEFAULT_MAX_DRAWS,
+    conservatism: _Table | None = None,
+    sweep: _Table | None = None,
+    quality: _Table | None = None,
+    stress: _Table | None = None,
 ) -> Study:
     if "kind" not in problem:
         kinds = listing(plugin_names("problem"))
@@ -99,10 +145,7 @@ def _build(
     # Every key is checked before any table is read, so that a typing error shows at once.
     problem = document.settings(kit.read, problem, "problem.", ["kind"])
 
-    def read_hazard(table: Any, key: str) -> Callable[[Problem, UncertaintySet], Hazard]:
-        table = check_value(_Table, table, key)
-        make = load_plugin("hazard", str(table.pop("kind", kit.default_hazard)), kind)
-        return partial(make, **document.settings(make, table, f"{key}.", ["kind"]))
+    read_hazard = partial(_read_hazard, document, kit, kind)
 
     make_hazard = read_hazard(hazard or {}, "hazard")
     own_hazards = {
@@ -116,6 +159,11 @@ def _build(
         name: read_policy(document, name, table, kind, kit.time_limit)
         for name, table in policies.items()
     }
+
+    tables = {"conservatism": conservatism, "sweep": sweep, "quality": quality, "stress": stress}
+    analyses = {name: read_settings(name, it) for name, it in tables.items() if it is not None}
+    for name, settings in analyses.items():
+        settings.check_policies(chosen, f"[{name}]")
 
     the_problem, the_set = kit.read(**problem), kit.worst_case(**worst_case)
     the_hazard = make_hazard(the_problem, the_set)
@@ -134,7 +182,19 @@ def _build(
         training={name: make(the_problem, the_set) for name, make in own_hazards.items()},
         kit=kit,
         document=document,
+        sampling=sampling,
+        precision=precision,
+        max_draws=max_draws,
+        analyses=analyses,
     )
+
+
+def _read_hazard(
+    document: Document, kit: Kit, kind: str, table: Any, key: str
+) -> Callable[[Problem, UncertaintySet], Hazard]:
+    table = check_value(_Table, table, key)
+    make = load_plugin("hazard", str(table.pop("kind", kit.default_hazard)), kind)
+    return partial(make, **document.settings(make, table, f"{key}.", ["kind"]))
 
 
 def _no_settings() -> Any:

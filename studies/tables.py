@@ -1,6 +1,5 @@
 """Results as tables of text, shared by the terminal and the report."""
 
-import math
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
@@ -8,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ..evaluators.statistics import Estimate
-from ..evaluators.verdict import figure, percent, worst_figure
+from ..evaluators.words import figure, percent, span, with_error, with_span, worst_figure
 from ..scenarios.errors import counted
 from .findings import Finding
+from .policy import failure
 from .results import Results
 
 
@@ -22,6 +22,11 @@ class TextTable:
     headings: list[str]
     rows: list[list[str]]
     labels: int = 1
+
+    def turned(self) -> "TextTable":
+        """The table on its side."""
+        headings, *rows = map(list, zip(self.headings, *self.rows, strict=True))
+        return TextTable(self.caption, ["", *headings[1:]], rows)
 
 
 def ranked(results: Results) -> pd.DataFrame:
@@ -42,22 +47,57 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
         cells = [str(name), row["status"]]
         if name in results.losses:
             above = percent(row["above_worst"])
-            row = row[["mean", "high", *tail, "worst", "worst_bound"]] / scale
-            cells += [_with_error(row), *(figure(row[key]) for key in tail)]
+            row = row[["mean", "low", "high", *tail, "worst", "worst_bound"]] / scale
+            cells += [with_error(_estimate(row)), *(figure(row[key]) for key in tail)]
             cells += [worst_figure(row["worst"], row["worst_bound"]), above]
         rows.append((cells + [""] * len(headings))[: len(headings)])
     unit, draws = results.manifest["unit"], results.manifest["draws"]
     basis = f"on {draws:,} common draws (± is a 95% interval)"
+    if results.comparison.weights is not None:
+        worth = (
+            f"weighted draws, worth {results.comparison.effective_draws:,.0f} plain ones for a mean"
+        )
+        basis = basis.replace("draws", worth)
     if results.comparison.exact:
         basis = f"exactly, over {counted(draws, 'scenario')}"
     caption = f"{unit[:1].upper()}{unit[1:]}{in_unit}, {basis}"
     return TextTable(caption, headings, rows, labels=2)
 
 
+def tail_table(results: Results) -> TextTable:
+    """The tail statistics and the regret, with their intervals."""
+    scale, in_unit = _scale(results)
+    keys = {
+        "q95": "95%",
+        "q99": "99%",
+        "q999": "99.9%",
+        "cvar95": "CVaR 95%",
+        "regret": "Mean regret",
+    }
+    rows = [
+        [
+            str(name),
+            *(with_error(Estimate(*(end / scale for end in _estimate(row, key)))) for key in keys),
+            figure(row["largest_regret"] / scale),
+            percent(row["share_best"]),
+        ]
+        for name, row in ranked(results).iterrows()
+        if name in results.losses
+    ]
+    caption = (
+        f"The tail{in_unit}. Regret is how much more a policy loses on a draw than the one that is "
+        "best on that draw"
+    )
+    return TextTable(caption, ["Policy", *keys.values(), "Largest regret", "Best on"], rows)
+
+
 def engine_table(results: Results) -> TextTable:
     """The engine's measures."""
     labels = results.manifest["measures"]
-    cells = {(r["policy"], r["measure"]): _with_error(r) for _, r in results.measures.iterrows()}
+    cells = {
+        (r["policy"], r["measure"]): with_error(_estimate(r))
+        for _, r in results.measures.iterrows()
+    }
     rows = [
         [name, *(cells[name, key] for key in labels)]
         for name in ranked(results).index
@@ -74,7 +114,7 @@ def engine_differences_table(results: Results) -> TextTable:
     rows = [
         [name]
         + [
-            _with_error(results.comparison.difference(name, names[0], key)._asdict())
+            with_error(results.comparison.difference(name, names[0], key))
             for key in results.manifest["measures"]
         ]
         for name in names[1:]
@@ -93,14 +133,12 @@ def differences_table(results: Results) -> TextTable:
     for at, better in enumerate(names):
         for worse in names[at + 1 :]:
             lead = Estimate(
-                *(each / scale for each in results.comparison.difference(worse, better))
+                *(each / scale for each in results.comparison.joint_difference(worse, better))
             )
-            interval = f"{figure(lead.low)} to {figure(lead.high)}"
+            interval = span(figure, lead.low, lead.high)
             interval = "exact" if results.comparison.exact else interval
             rows.append([better, worse, figure(lead.mean), interval])
-    caption = (
-        f"Paired differences{in_unit}. Each interval holds for its own pair, not for all at once"
-    )
+    caption = f"Paired differences{in_unit}. The intervals hold for all pairs at once"
     return TextTable(caption, ["Policy", "Against", "Lower by", "95% interval"], rows, labels=2)
 
 
@@ -138,25 +176,24 @@ def finding_table(finding: Finding) -> TextTable:
     table, keys = finding.table, list(finding.headings)
 
     def cell(row: Any, key: str) -> str:
-        if f"{key}_high" in row:
-            mean, low, high = (row[key + end] for end in ("", "_low", "_high"))
-            if abs((high - mean) - (mean - low)) > 1e-6 * (high - low):
-                return f"{mean:.3g} ({low:.2g} to {high:.2g})"
-            return _with_error({"mean": mean, "high": high})
-        return row[key] if isinstance(row[key], str) else figure(row[key])
+        if isinstance(row[key], str):
+            return str(row[key])
+        if f"{key}_high" not in row:
+            return percent(row[key]) if key in finding.shares else figure(row[key])
+        value = _estimate(row, key)
+        return with_span(value, percent) if key in finding.shares else with_error(value)
 
     shown = table.groupby(keys[0], sort=False).head(finding.most).to_dict("records")
     rows = [[cell(row, key) for key in keys] for row in shown]
     words = takewhile(lambda key: isinstance(shown[0][key], str), keys)
-    return TextTable(finding.caption, list(finding.headings.values()), rows, len(list(words)))
+    text = TextTable(finding.caption, list(finding.headings.values()), rows, len(list(words)))
+    return text.turned() if finding.turned else text
 
 
 def failures(results: Results) -> list[str]:
     """A sentence for each policy that has no scores."""
     return [
-        f"{name} ({plan['status']}): {plan.get('message', 'It gave no reason.')}"
-        for name, plan in results.plans.items()
-        if name not in results.losses
+        failure(name, plan) for name, plan in results.plans.items() if name not in results.losses
     ]
 
 
@@ -176,12 +213,6 @@ def _scale(results: Results) -> tuple[float, str]:
     return (1e6, " in millions") if results.policies["worst"].max() >= 1e7 else (1, "")
 
 
-def _with_error(row: Any) -> str:
-    if pd.isna(row["high"]):
-        return figure(row["mean"])
-    scale, suffix = (1e6, "M") if abs(row["mean"]) >= 1e6 else (1, "")
-    mean, error = row["mean"] / scale, (row["high"] - row["mean"]) / scale
-    if error <= 1e-9 * abs(mean):
-        return figure(row["mean"])
-    decimals = max(0, -math.floor(math.log10(error)) + (abs(mean) < 1000 and error > 0.01))
-    return f"{mean:,.{decimals}f}{suffix} ± {error:,.{decimals}f}{suffix}"
+def _estimate(row: Any, key: str = "") -> Estimate:
+    keys = (key, f"{key}_low", f"{key}_high") if key else Estimate._fields
+    return Estimate(*(float(row[each]) for each in keys))

@@ -1,5 +1,6 @@
 """What the commands show in a terminal. Users' text is never read as markup."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -11,8 +12,9 @@ from rich.table import Table
 
 from ..evaluators import Check
 from ..evaluators.tasks import Progress
-from ..evaluators.verdict import figure, percent
+from ..evaluators.words import figure, percent
 from ..scenarios.errors import counted, listing
+from .analyses.analysis import Analysis
 from .results import Results
 from .study import Study
 from .tables import TextTable, engine_table, failures, finding_table, ranking_table, refutations
@@ -67,7 +69,19 @@ def show_results(results: Results) -> None:
             _show_table(finding_table(finding))
     say(*results.verdict, style="bold")
     say(*failures(results), *refutations(results), style="red")
+    say(*results.cautions, style="yellow")
     say("", *results.manifest["notes"].values(), style="dim")
+
+
+def show_analysis(analysis: Analysis) -> None:
+    """The tables, the verdict and the assumptions."""
+    say(analysis.title, "", style="bold")
+    for finding in analysis.findings.values():
+        _show_table(finding_table(finding))
+    say(*analysis.verdict, style="bold")
+    say(*analysis.failures, style="red")
+    say(*analysis.cautions, style="yellow")
+    say("", *analysis.notes, style="dim")
 
 
 def show_solution(policy: str, document: Mapping[str, Any]) -> None:
@@ -101,6 +115,8 @@ def show_check(study: Study, check: Check) -> None:
         proof = (
             "proven for the set below"
             if worst.bound <= worst.loss
+            else "found by search; a lower bound"
+            if math.isinf(worst.bound)
             else f"found; at most {figure(worst.bound)}"
         )
         say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
@@ -138,8 +154,7 @@ def _outline(data: Mapping[str, Any]) -> list[str]:
 
 def _narrower(text: TextTable) -> TextTable:
     """The table on its side, if it is too wide and that helps."""
-    headings, *rows = map(list, zip(text.headings, *text.rows, strict=True))
-    turned = TextTable(text.caption, ["", *headings[1:]], rows)
+    turned = text.turned()
 
     def width(table: TextTable) -> int:
         return sum(1 + max(map(len, column)) for column in zip(*table.rows, strict=True))

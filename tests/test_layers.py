@@ -7,6 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["scenarios", "sim", "optim", "evaluators", "studies"]
+GENERIC = {"analyses", "cli"}
 
 
 def imports(layer):
@@ -35,8 +36,8 @@ def test_imports_point_down(layer):
 def test_generic_code_knows_no_problem(layer):
     specific = {
         path.parent.name for each in LAYERS[1:] for path in (ROOT / each).glob("*/__init__.py")
-    }
-    generic = [each for each in imports(layer) if each[0].parent == ROOT / layer]
+    } - GENERIC
+    generic = [each for each in imports(layer) if each[0].parent.name in {layer, *GENERIC}]
     assert specific
     assert [each for each in generic if each[1][1] in specific] == []
 

@@ -70,13 +70,7 @@ def mean_value(
     gap: Share = DEFAULT_GAP,
 ) -> Solution:
     """Plan for one scenario: the mean of demand, surviving stock and capacity."""
-    impacts = context.scenarios(draws, 5 * _DEFAULT_DRAWS)
-    impacts = impacts[impacts.weights > 0]
-    means = {
-        key: np.average(getattr(impacts, key), axis=0, weights=impacts.weights, keepdims=True)
-        for key in ("demand", "surviving", "capacity")
-    }
-    mean = replace(impacts[:1], **means)
+    mean = context.scenarios(draws, 5 * _DEFAULT_DRAWS).mean()
     found = solve_extensive(problem, mean, Risk(), 0.99 * gap, context.time_left, "HIGHS")
     return replace(_solution(problem, mean, Risk(), gap, *found), criterion="mean-value")
 

@@ -12,11 +12,14 @@ from threadpoolctl import threadpool_limits
 
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.relief.network import Design
+from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
 from ..branch_and_cut import Tree
+from ..protocol import Context, Solution
+from ..risk import Risk
 from ..simplex import Simplex
 from .cuts import Cut, cut_of
-from .task import Result, Task
+from .task import DEFAULT_DRAWS, Result, Task
 
 _MOST_GROUPS = 12
 
@@ -210,3 +213,9 @@ class _Master:
     def _exclude(self, design: Design) -> None:
         """A design that falls short by a hair needs some facility more."""
         self.lp.add_row(self._open, 1 - np.append(*design)[self._chosen], low=1)
+
+
+def serving_given(problem: ReliefProblem, context: Context, *, gap: float) -> Solution:
+    """The least mean cost of serving the context's scenarios, in place of the problem's own."""
+    task = Task(problem, context.scenarios(None, DEFAULT_DRAWS), Risk(0, 1))
+    return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)

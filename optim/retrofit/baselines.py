@@ -5,6 +5,7 @@ import numpy as np
 from ...scenarios.knapsack import make_menu
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Share, checked
+from ..properties import declares
 from ..protocol import Context, Solution
 
 
@@ -27,6 +28,7 @@ def greedy(problem: Retrofit, context: Context, *, budget_share: Share = 1) -> S
     return Solution(problem.plan(slots))
 
 
+@declares(randomised=True)
 @checked
 def random(problem: Retrofit, context: Context, *, budget_share: Share = 1) -> Solution:
     """Visit the locations in random order, and give each a random retrofit that still fits."""

@@ -12,18 +12,19 @@ from ..protocol import DEFAULT_GAP, Context, Solution, within
 from .extensive import ExtensiveForm
 from .local_search import Sample, good_plan
 
+_DEFAULT_DRAWS = 1000
 _MOST_RECOVERIES = 100_000  # beyond this, building the model alone would take too long
 
 
 @checked
 def stochastic(
-    problem: Retrofit, context: Context, *, draws: Count = 1000, gap: Share = DEFAULT_GAP
+    problem: Retrofit, context: Context, *, draws: Count | None = None, gap: Share = DEFAULT_GAP
 ) -> Solution:
     """Minimise the mean loss on training draws (sample average approximation).
 
     The objective and the bound are those of the sample, so they are optimistic.
     """
-    training = context.draws(draws)
+    training = context.scenarios(draws, _DEFAULT_DRAWS)
     hits, pattern = np.unique(training.hits(problem.points), axis=0, return_inverse=True)
     weights = np.bincount(pattern.ravel(), training.probabilities).astype(np.float64)
     sample = Sample(problem, hits, weights)

@@ -10,9 +10,14 @@ from ..relief.task import Task
 
 
 @checked
-def decomposition(problem: Staging, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
-    """The least cost of stores and the dearest event, with a proven bound."""
-    task = Task.of(problem, context, 1)
+def decomposition(
+    problem: Staging, context: Context, *, gap: Share = DEFAULT_GAP, worst_weight: Share = 1
+) -> Solution:
+    """The least cost of stores and the dearest event, with a proven bound.
+
+    A `worst_weight` below 1 blends the dearest event with the mean one.
+    """
+    task = Task.of(problem, context, worst_weight)
     return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..sets import Scenarios
 from ..tables.names import write_names
 
@@ -39,6 +39,15 @@ class Outages(Scenarios):
         names = write_names(self.parts, self.failed[rows])
         failed = np.array(names, dtype=object)[which]
         return pd.DataFrame({"failed": failed, "failures": self.failed.sum(axis=1)})
+
+    def severity(self) -> Floats:
+        """The number of failures."""
+        return np.asarray(self.failed.sum(axis=1), dtype=float)
+
+    def traits(self) -> pd.DataFrame:
+        """The number of failures, and whether each part fails."""
+        table = pd.DataFrame(self.failed, columns=[f"{name} is out" for name in self.parts])
+        return table.assign(**{"the number of failures": self.severity()})
 
 
 def distinct_rows(marks: Bools) -> tuple[np.ndarray, np.ndarray]:

@@ -73,6 +73,23 @@ class Impacts(Scenarios):
         frame.insert(0, "scenario", self.name.tolist())
         return frame
 
+    def severity(self) -> Floats:
+        """The units demanded."""
+        return np.asarray(self.demand.sum(axis=(1, 2)))
+
+    def traits(self) -> pd.DataFrame:
+        """Each commodity's demand, the damage, and where there is need."""
+        totals = zip(self.commodities, self.demand.sum(axis=1).T, strict=True)
+        needs = zip(self.roads.labels, self.demand.sum(axis=2).T > 0, strict=True)
+        return pd.DataFrame(
+            {
+                **{f"the demand for {name}": total for name, total in totals},
+                "the number of damaged nodes": (self.surviving < 1).sum(axis=1),
+                "the number of damaged one-way roads": (self.capacity < self.roads.capacity).sum(1),
+                **{f"{name} has demand": marks for name, marks in needs},
+            }
+        )
+
     def geometries(self) -> list[dict[str, Any] | None]:
         """The storms' tracks, or else the nodes with demand."""
 

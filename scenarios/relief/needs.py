@@ -53,6 +53,15 @@ class Needs(Scenarios):
             {"scenario": self.name, "people": self.people.sum(axis=1), "days": self.days}
         )
 
+    def severity(self) -> Floats:
+        """Person-days of need."""
+        return np.asarray(self.people.sum(axis=1) * self.days)
+
+    def traits(self) -> pd.DataFrame:
+        """The people in need, and for how long."""
+        people = self.people.sum(axis=1)
+        return pd.DataFrame({"the number in need": people, "the need in days": self.days})
+
     def geometries(self) -> list[dict[str, Any] | None]:
         """The storms' tracks."""
         return [

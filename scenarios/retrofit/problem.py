@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, freeze
@@ -132,6 +133,20 @@ class Retrofit:
     def loss(self, plan: Plan, scenarios: Paths) -> Floats:
         """People dislocated by each path, and by the retrofits themselves."""
         return self.recovery(self.slots(plan)).losses(self.points, scenarios)
+
+    def traits(self, scenarios: Paths) -> pd.DataFrame:
+        """Each path's size, and how near it comes to the town's centre of population."""
+        centre = np.average(self.points, axis=0, weights=self.population + 1e-9)
+        start, run = scenarios.ends[:, :2], scenarios.ends[:, 2:] - scenarios.ends[:, :2]
+        along = ((centre - start) * run).sum(axis=1) / np.maximum(scenarios.length**2, 1e-300)
+        miss = start + along.clip(0, 1)[:, None] * run - centre
+        return pd.DataFrame(
+            {
+                "the path's width in miles": 2 * scenarios.half_width,
+                "the path's length in miles": scenarios.length,
+                "the distance in miles from the town's centre": np.hypot(*miss.T),
+            }
+        )
 
     def recovery(self, slots: Ints, money: float | None = None) -> Recovery:
         """The decision that is left for after the tornado, given the retrofits in `slots`.

@@ -91,7 +91,7 @@ class Replayed:
             self._what = f"one recorded season of {first} to {last}"
         order = np.argsort(season, kind="stable")
         self.recorded = Seasons(Tracks.from_record(record)[order], season[order], names)
-        self.shift_mi, self.wind_spread = shift_mi, wind_spread
+        self.shift_mi, self.wind_spread, self.whole_seasons = shift_mi, wind_spread, not storms
 
     @property
     def description(self) -> str:

@@ -57,6 +57,12 @@ class Saboteur:
         failed = list(compress(problem.parts, found.failed))
         return Worst(loss, loss + (found.bound - found.value), {"failed": failed}, scenario)
 
+    def sizes(self, scenarios: Outages) -> dict[str, Floats]:
+        """The failures in each draw; infinity if one is of a part that the set spares."""
+        failed = scenarios.over(self.problem.parts).failed
+        spared = failed[:, ~self.can_fail].any(axis=1)
+        return {"max_failures": np.where(spared, np.inf, failed.sum(axis=1))}
+
     def search(self, opened: Bools, prices: Floats, gap: float, deadline: float) -> Found:
         """The failures with the highest loss less their `prices`.
 

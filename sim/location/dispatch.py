@@ -6,14 +6,17 @@ from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+import pandas as pd
 import simpy
 from simpy.events import ProcessGenerator
 
 from ...scenarios import Plan
 from ...scenarios.arrays import Bools
+from ...scenarios.failures import Outages
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.access import Trip
 from ...scenarios.settings import Amount, Count, Fleet, Limit, Positive, checked
+from ..engine import Timeline
 from ..hazard import Hazard
 from ..outages import Status
 
@@ -119,12 +122,7 @@ class Dispatch:
         problem = self.problem
         if not problem.demand.any():
             return dict.fromkeys(self.measures, math.nan)
-        times = rng.exponential(_MINUTES_PER_DAY / self.calls_per_day, self.calls).cumsum()
-        customers = rng.choice(
-            len(problem.demand), self.calls, p=problem.demand / problem.demand.sum()
-        )
-        scenes = rng.exponential(self.scene_minutes, self.calls)
-        calls = list(map(Call, times.tolist(), customers.tolist(), scenes.tolist()))
+        calls = self._calls(rng)
         operate = getattr(self.hazard, "operate", self._redraw)
         _, queued, driven, held_up, served = np.array(
             self.play(plan, calls, partial(operate, rng=rng))
@@ -150,6 +148,33 @@ class Dispatch:
         answers = [shift.env.process(shift.answer(call)) for call in calls]
         shift.env.run(until=shift.env.all_of(answers))
         return [cast(Response, answer.value) for answer in answers]
+
+    def timeline(self, plan: Plan, scenario: Outages, rng: np.random.Generator) -> Timeline:
+        """A series of calls, during all of which one scenario's failures last."""
+
+        def stand(status: Status) -> ProcessGenerator:
+            status.become(scenario.over(self.problem.parts).failed[0])
+            yield status.env.timeout(0)
+
+        calls = self._calls(rng) if self.problem.demand.any() else []
+        responses = pd.DataFrame(self.play(plan, calls, stand), columns=list(Response._fields))
+        minutes = responses["queued"] + self.turnout_minutes + responses["driven"]
+        in_time, target = minutes <= self.target_minutes, f"{self.target_minutes:g} min"
+        counts = {
+            f"Reached within {target}": responses["served"] & in_time,
+            "Reached later": responses["served"] & ~in_time,
+            "Unserved": ~responses["served"],
+        }
+        states = pd.DataFrame(counts).astype(float).cumsum()
+        states.index = pd.Index([call.time / 60 for call in calls])
+        return Timeline("Hours, if these failures last", "Calls so far", states)
+
+    def _calls(self, rng: np.random.Generator) -> list[Call]:
+        demand = self.problem.demand
+        times = rng.exponential(_MINUTES_PER_DAY / self.calls_per_day, self.calls).cumsum()
+        customers = rng.choice(len(demand), self.calls, p=demand / demand.sum())
+        scenes = rng.exponential(self.scene_minutes, self.calls)
+        return list(map(Call, times.tolist(), customers.tolist(), scenes.tolist()))
 
     def _redraw(self, status: Status, rng: np.random.Generator) -> ProcessGenerator:
         while True:

@@ -13,6 +13,7 @@ from ...scenarios import Plan
 from ...scenarios.arrays import Floats
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Amount, Fleet, Limit, checked
+from ..engine import Timeline, watch
 from ..hazard import Hazard
 from .convoys import deliveries
 
@@ -94,6 +95,20 @@ class Relief:
             season.env.process(season.storm(landfall, impacts[[row]]))
         season.env.run()
         return season
+
+    def timeline(self, plan: Plan, scenario: Impacts, rng: np.random.Generator) -> Timeline:
+        """How one scenario's demand is met. A season's storms come as one."""
+        season = Season(self, plan, np.array([self.warning_hours]))
+        season.env.process(season.storm(self.warning_hours, scenario))
+        demand = scenario.demand[0].sum(axis=0)
+
+        def met() -> dict[str, float]:
+            goods = zip(scenario.commodities, season.delivered, demand, strict=True)
+            return {name: 100 * got / wanted if wanted else 100 for name, got, wanted in goods}
+
+        states = watch(season.env, met)
+        states.index -= self.warning_hours
+        return Timeline("Hours after landfall", "Demand met, %", states)
 
 
 class Season:

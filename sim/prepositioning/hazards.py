@@ -37,6 +37,11 @@ class StormSeasons:
     scaled: bool = False
 
     @property
+    def per_year(self) -> float:
+        """One draw a year; or 0, for single storms, whose rate is unknown."""
+        return float(getattr(self.source, "whole_seasons", True))
+
+    @property
     def description(self) -> str:
         """What a draw is."""
         scaled = " Demand is scaled to the study's mean_demand." if self.scaled else ""

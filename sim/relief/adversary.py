@@ -39,8 +39,8 @@ class _Search:
     draws: int
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
-        losses = self.problem.loss(plan, self._scenarios)
-        worst = self._scenarios[[int(losses.argmax())]]
+        losses = self.problem.loss(plan, self.scenarios)
+        worst = self.scenarios[[int(losses.argmax())]]
         scenario = {
             "scenario": worst.name[0],
             "people": float(worst.people.sum()),
@@ -49,5 +49,6 @@ class _Search:
         return Worst(float(losses.max()), float(losses.max()), scenario, worst)
 
     @cached_property
-    def _scenarios(self) -> Needs:
+    def scenarios(self) -> Needs:
+        """The set."""
         return self.problem.planned or Stream(self.hazard, seed_of("worst case")).draws(self.draws)

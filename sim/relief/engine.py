@@ -17,6 +17,7 @@ from ...scenarios.relief import Needs
 from ...scenarios.relief.network import Design, Response
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import Amount, Count, Limit, Share, checked
+from ..engine import Timeline, watch
 from ..hazard import Hazard
 
 _PARTIES = 300
@@ -118,14 +119,27 @@ class Exodus:
 
     def play(self, plan: Plan, needs: Needs, rng: np.random.Generator) -> Tally:
         """Run the first of `needs` to its end. Those whom the response leaves out stay home."""
+        run = self._start(plan, needs, rng)
+        run.env.run()
+        return run.tally
+
+    def timeline(self, plan: Plan, scenario: Needs, rng: np.random.Generator) -> Timeline:
+        """Where the evacuees of one storm are."""
+        run = self._start(plan, scenario, rng)
+        places = "at home", "on the road", "at the door", "sheltered", "unserved"
+        states = watch(run.env, lambda: {at.capitalize(): run.tally.people[at] for at in places})
+        return Timeline(
+            f"Hours after the order (landfall at {self.warning_hours:g})", "People", states
+        )
+
+    def _start(self, plan: Plan, needs: Needs, rng: np.random.Generator) -> "_Run":
         design, response = self.problem.design(plan), self.problem.respond(plan, needs)
         run = _Run(self, design, response)
         for party in self._parties(run.room, response, rng):
             run.env.process(run.travel(party))
         for delivery, people in zip(response.deliveries, response.supplied, strict=True):
             run.env.process(run.deliver(delivery, people * needs.days[0]))
-        run.env.run()
-        return run.tally
+        return run
 
     def _parties(self, room: Floats, response: Response, rng: np.random.Generator) -> list[Party]:
         miles, leaves = self.problem.trip_miles, response.trips[:, 0] < len(self.road)

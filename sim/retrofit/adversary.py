@@ -78,6 +78,10 @@ class PathAdversary:
         }
         return Worst(loss, bound if bound > loss + search.margin else loss, scenario, worst)
 
+    def sizes(self, scenarios: Paths) -> dict[str, Floats]:
+        """The least settings of a set that holds each path, or a wider one in its place."""
+        return {"half_width_mi": scenarios.half_width, "max_length_mi": scenarios.length}
+
 
 class _Search:
     """Branch and bound over boxes, with the smallest ones settled location by location."""

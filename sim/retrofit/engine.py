@@ -17,6 +17,8 @@ from ...scenarios.knapsack import best_choice
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
 from ...scenarios.settings import Fleet, Positive, checked
+from ...scenarios.tornado import Paths
+from ..engine import Timeline, watch
 from ..hazard import Hazard
 from ..tornado.hazards import DAYS_PER_YEAR
 from .repairs import draw_homes
@@ -173,6 +175,14 @@ class Rebuilding:
             "loss": float(np.mean(counted)),
             "exact_loss": float(np.mean(exact)),
         }
+
+    def timeline(self, plan: Plan, scenario: Paths, rng: np.random.Generator) -> Timeline:
+        """How the town returns after one tornado."""
+        recovery = self.problem.recovery(self.problem.slots(plan))
+        town = Town(simpy.Environment(), self.crews)
+        town.damage(*self._homes(recovery, scenario.hits(self.problem.points)[0], rng))
+        states = watch(town.env, lambda: {"Away from home": round(town.away, 6)})
+        return Timeline("Days after the tornado", "People", states)
 
     def _homes(
         self, recovery: Recovery, hit: Bools, rng: np.random.Generator

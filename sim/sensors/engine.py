@@ -12,6 +12,7 @@ from ...scenarios.arrays import Bools, Floats
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...scenarios.settings import Count, Fleet, Positive, checked
+from ..engine import Timeline, watch
 from ..hazard import Hazard
 
 _WARM_UP_REPAIRS = 10
@@ -100,11 +101,7 @@ class Upkeep:
         streams = {site: np.random.default_rng([key, site]) for site in [*sites, len(opened)]}
 
         def repair(site: int) -> ProcessGenerator:
-            failed[site] = True
-            with crews.request() as crew:
-                yield crew
-                yield env.timeout(streams[site].exponential(self.repair_hours))
-            failed[site] = False
+            return self._repair(env, crews, failed, site, streams[site])
 
         def wear(site: int, chance: float) -> ProcessGenerator:
             failed[site] = chance == 1
@@ -135,3 +132,34 @@ class Upkeep:
         seen = np.empty((len(times), len(opened)), bool)
         env.run(until=env.process(ask()))
         return seen
+
+    def timeline(self, plan: Plan, scenario: Outages, rng: np.random.Generator) -> Timeline:
+        """How the sensors that one scenario knocks out are repaired."""
+        problem, env, opened = self.problem, simpy.Environment(), self.problem.opened(plan)
+        failed = scenario.over(problem.parts).failed[0] & opened
+        crews = simpy.Resource(env, int(min(self.crews, len(opened))))
+        for site in np.flatnonzero(failed).tolist():
+            env.process(self._repair(env, crews, failed, site, rng))
+
+        def shares() -> dict[str, float]:
+            errors = problem.errors_at(problem.target_places, opened & ~failed, rng)
+            return {
+                "Sensors working": 100 * (opened & ~failed).sum() / max(opened.sum(), 1),
+                "Targets with a fix": 100 * np.isfinite(errors).mean(),
+            }
+
+        return Timeline("Hours after the failures", "%", watch(env, shares))
+
+    def _repair(
+        self,
+        env: simpy.Environment,
+        crews: simpy.Resource,
+        failed: Bools,
+        site: int,
+        rng: np.random.Generator,
+    ) -> ProcessGenerator:
+        failed[site] = True
+        with crews.request() as crew:
+            yield crew
+            yield env.timeout(rng.exponential(self.repair_hours))
+        failed[site] = False

@@ -1,7 +1,8 @@
 """The two tornado hazards. Each draw is one tornado, given that it touches the town."""
 
 import math
-from typing import Annotated
+from copy import copy
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +12,7 @@ from ...scenarios.arrays import Floats
 from ...scenarios.coordinates import Plane
 from ...scenarios.settings import Limit, Positive, checked
 from ...scenarios.tornado.paths import UNRATED, Paths
+from ..importance import odds_by_rank
 from .climatology import Climatology
 from .placement import Outline
 
@@ -19,6 +21,7 @@ EFRating = Annotated[int, Field(ge=0, le=5)]
 
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SHAPES_PER_RATING = 2**14
+_RAREST_SHAPES = 0.002
 _TOUCHES = "given that its damage path touches the town (the convex hull of its locations)"
 
 
@@ -51,6 +54,7 @@ class Tornadoes:
         catchment = self._outline.catchment(self._length, self._half_width, self._heading)
         self._rates = np.cumsum(catchment * density.repeat(_SHAPES_PER_RATING) / _SHAPES_PER_RATING)
         self.per_year = float(self._rates[-1])
+        self._odds = np.ones(len(self._rates))
         if not self.per_year:
             raise InputError(
                 f"'min_rating' is {min_rating}, but none of {self.climatology.description} is that "
@@ -65,11 +69,26 @@ class Tornadoes:
             f"rate are fitted to {self.climatology.description}; at that rate, one comes every "
             f"{1 / self.per_year:,.0f} years. Whatever its rating, a tornado does the damage that "
             "the tables give, which is why weak ones are left out by default."
+            + " Wide, long paths are drawn more often, and weights undo that."
+            * self._is_tilted
         )
+
+    def tilted(self) -> Self:
+        """The same tornadoes in weighted draws, which favour those that can cover most of town."""
+        rates, across = np.diff(self._rates, prepend=0), self._outline.radius
+        cover = self._half_width * (np.minimum(self._length, across) + np.pi / 2 * self._half_width)
+        tilted = copy(self)
+        tilted._odds = odds_by_rank(cover, rates, _RAREST_SHAPES)
+        tilted._rates = np.cumsum(rates * tilted._odds)
+        return tilted
+
+    @property
+    def _is_tilted(self) -> bool:
+        return bool(np.ptp(self._odds))
 
     def sample(self, rng: np.random.Generator, count: int) -> Paths:
         """`count` independent tornadoes."""
-        shape = np.searchsorted(self._rates, rng.random(count) * self.per_year, side="right")
+        shape = np.searchsorted(self._rates, rng.random(count) * self._rates[-1], side="right")
         half_width = self._half_width[shape]
         ends = self._outline.place(rng, self._length[shape], half_width, self._heading[shape])
         rating = self.min_rating + shape // _SHAPES_PER_RATING
@@ -77,7 +96,7 @@ class Tornadoes:
         for each in np.unique(rating):
             season = np.cumsum([0, *self.climatology.ratings[each].months])
             day[rating == each] = np.interp(day[rating == each], season / season[-1], _MONTH_STARTS)
-        return Paths(ends, half_width, rating, day, self._plane)
+        return Paths(ends, half_width, rating, day, self._plane, weights=1 / self._odds[shape])
 
 
 class UniformTornadoes:

@@ -1,5 +1,6 @@
 """The map of a plan in its worst case: streets, rails, crossings, sites, and who waits longest."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
         return
     _frame(axes, problem)
     keys = _draw_town(axes, problem.town, worst.scenarios.failed[0, len(problem.sites) :])
-    keys |= _draw_customers(axes, problem, costs, f"{label} in the worst case")
+    keys |= _draw_customers(axes, problem, costs, label)
     keys |= draw_sites(axes, problem.site_places, problem.opened(plan), worst, "open site")
     if len(plan["open"]) <= _MOST_LABELS and problem.town is None:
         for site in np.flatnonzero(problem.opened(plan)):
@@ -50,7 +51,8 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
 
 def label_failures(axes: Axes, worst: Worst) -> None:
     """Name what failed, under the map."""
-    failed = listing((shorten(name, 30) for name in worst.scenario["failed"]), 5) or "nothing"
+    names = compress(worst.scenarios.parts, worst.scenarios.failed[0])
+    failed = listing((shorten(name, 30) for name in names), 5) or "nothing"
     axes.set_xlabel(f"Failed: {failed}", wrap=True, fontsize=9.5)
 
 
@@ -61,7 +63,7 @@ def draw_sites(
     area = min(1400 / max(opened.sum(), 1), 46)
     style: dict[str, Any] = {"marker": "s", "ec": "white", "linewidths": 0.7, "zorder": 5}
     keys = {noun.capitalize(): dots(axes, places[opened], area, COLOURS[0], **style)}
-    if (lost := worst.scenarios.failed[0, : len(opened)]).any():
+    if (lost := opened & worst.scenarios.failed[0, : len(opened)]).any():
         style |= {"marker": "X", "zorder": 6}
         keys["Failed"] = dots(axes, places[lost], 130, "black", **style)
     return keys

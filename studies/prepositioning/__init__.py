@@ -33,6 +33,7 @@ KIT = Kit(
     engine=Relief,
     draw_map=draw_map,
     studies=Path(__file__).parent,
+    expected_value={"optimizer": "stochastic", "cvar_weight": 0, "gap": 0.001},
 )
 
 __all__: list[str] = []

@@ -61,9 +61,7 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
         axes.annotate(
             name, place, (0, 10), textcoords="offset points", ha="center", size=8.5, zorder=5
         )
-    axes.set_xlabel(
-        f"Larger marks hold or need more. Worst scenario: {shorten(worst.scenario['scenario'])}"
-    )
+    axes.set_xlabel(f"Larger marks hold or need more. Scenario: {shorten(storm.name[0])}")
     axes.figure.legend(list(keys.values()), list(keys), loc="outside upper center", ncols=3)
 
 

@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ...evaluators.statistics import estimate, estimate_share
-from ...evaluators.verdict import percent
+from ...evaluators.statistics import Estimator
+from ...evaluators.words import percent, span
 from ...optim import Context
 from ...optim.relief.task import Task
 from ...scenarios import Plan
@@ -16,7 +16,7 @@ from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.shelters import Shelters
 from ...sim.hazard import support_of
-from ..findings import Finding, with_interval
+from ..findings import Finding
 from ..policy import Optimized
 from ..study import Study
 
@@ -42,7 +42,7 @@ def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Find
     ]
     table = pd.DataFrame(rows)
     low, high = table["failed"].min(), table["failed"].max()
-    shares = " to ".join(dict.fromkeys(map(percent, (low, high))))
+    shares = span(percent, low, high)
     headings = {
         "policy": "Policy",
         "shelters": "Shelters",
@@ -70,9 +70,9 @@ def _opened(problem: ReliefProblem, plan: Plan) -> dict[str, float]:
 
 def _service(study: Study, plan: Plan, scenarios: Needs) -> dict[str, float]:
     unserved = cast(ReliefProblem, study.problem).unserved(plan, scenarios)
-    shares = None if support_of(study.hazard) is None else scenarios.probabilities
-    return with_interval("failed", estimate_share(unserved > 0, shares)) | with_interval(
-        "unserved", estimate(unserved, shares)
+    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    return estimator.share(unserved > 0).named("failed") | estimator.mean(unserved).named(
+        "unserved"
     )
 
 

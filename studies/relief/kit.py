@@ -5,9 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ...optim import Optimizer
+from ...optim.relief.benders import serving_given
 from ...scenarios import InputError
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import check_settings
+from ...sim import Hazard
+from ...sim.hazard import support_of
 from ...sim.relief import Dearest, Exodus
 from ..kit import Kit, on_first_use
 from .findings import findings
@@ -17,8 +21,10 @@ Size = str | tuple[int, ...]
 GENERATED = "The places are generated, and lie on the Gulf coast only for the storms' sake."
 
 
-def relief_kit(summary: str, read: Callable[..., ReliefProblem], home: str) -> Kit:
-    """`home` is a file in the folder of the problem's built-in studies."""
+def relief_kit(
+    summary: str, read: Callable[..., ReliefProblem], home: str, **for_the_mean: Any
+) -> Kit:
+    """`home` is a file beside the built-in studies; `for_the_mean` are options of the optimizer."""
     return Kit(
         summary=summary,
         read=read,
@@ -29,7 +35,19 @@ def relief_kit(summary: str, read: Callable[..., ReliefProblem], home: str) -> K
         studies=Path(home).parent,
         time_limit=120,
         findings=findings,
+        expected_value={
+            "optimizer": "decomposition",
+            "gap": 0.01,
+            "time_limit": 30,
+            **for_the_mean,
+        },
+        least_mean=_least_mean if for_the_mean else lambda *_: None,
     )
+
+
+def _least_mean(problem: ReliefProblem, hazard: Hazard) -> Optimizer | None:
+    """Optimizers serve all, and scoring may pay a penalty: they agree only on planned needs."""
+    return serving_given if support_of(hazard) is problem.planned is not None else None
 
 
 def build(

@@ -46,7 +46,7 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
         **many,
     )
     dots(axes, homes[need > 0], size, COLOURS[4], label="People in need", **many)
-    if worst.scenario["unserved"]:
+    if problem.unserved(plan, worst.scenarios)[0]:
         dots(
             axes,
             homes[unserved > 0],
@@ -83,7 +83,7 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
             dots(axes, ends[shown], areas, COLOURS[2], marker=marker, label=label, **style)
     label = "Store" if isinstance(problem, Staging) else "Centre"
     dots(axes, suppliers[design.suppliers > 0], 55, COLOURS[0], marker="s", label=label, **style)
-    axes.set_xlabel(f"Worst scenario: {shorten(worst.scenario['scenario'], 40)}")
+    axes.set_xlabel(f"Scenario: {shorten(worst.scenarios.name[0], 40)}")
     axes.figure.legend(loc="outside upper center", ncols=4, fontsize=9)
 
 

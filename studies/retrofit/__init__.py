@@ -16,6 +16,7 @@ KIT = Kit(
     draw_map=draw_map,
     studies=Path(__file__).parent,
     time_limit=60,
+    expected_value={"optimizer": "stochastic", "gap": 0.02, "time_limit": 20},
 )
 
 __all__: list[str] = []

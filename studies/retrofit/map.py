@@ -1,4 +1,4 @@
-"""The map of a town, with a plan and its worst path."""
+"""The map of a town, with a plan and a tornado."""
 
 from itertools import cycle
 from typing import TYPE_CHECKING
@@ -18,14 +18,14 @@ _MOST_IN_LEGEND = 6
 
 
 def draw_map(axes: "Axes", problem: Retrofit, plan: Plan, worst: Worst) -> None:
-    """Locations by population and retrofit, under the damage path of the worst tornado."""
+    """Locations by population and retrofit, under the damage path of a tornado."""
     from ..charts import COLOURS, MARKERS, shorten
 
     origin = problem.points.min(axis=0)
     points, path = problem.points - origin, worst.scenarios
     outline = _outline(path.ends[0].reshape(2, 2) - origin, path.half_width[0])
     handles: list[Artist] = [*axes.fill(*outline.T, fc="#D55E0026", ec="#D55E00", lw=1.2)]
-    labels = ["Worst path"]
+    labels = ["Tornado"]
 
     area = 3 + problem.population / max(problem.population.sum(), 1) * min(70 * len(points), 4500)
     slots = problem.slots(plan)

@@ -17,6 +17,7 @@ KIT = Kit(
     studies=Path(__file__).parent,
     time_limit=60,
     findings=findings,
+    expected_value={"optimizer": "reliable", "ignore_correlation": False, "gap": 0.001},
 )
 
 __all__: list[str] = []

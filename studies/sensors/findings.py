@@ -1,5 +1,6 @@
 """The position error that each layout really gives, and the differences between layouts."""
 
+import math
 from collections.abc import Mapping
 from itertools import combinations
 from typing import cast
@@ -8,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators.scoring import scoring_stream
-from ...evaluators.statistics import estimate
-from ...evaluators.verdict import figure
+from ...evaluators.statistics import Estimator, estimate
+from ...evaluators.words import figure
 from ...scenarios import Plan
 from ...scenarios.errors import listing
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...sim.hazard import seed_of
-from ..findings import Finding, with_interval
+from ..findings import Finding
 from ..location.findings import open_sites
 from ..study import Study
 
@@ -24,7 +25,7 @@ _MEASURES = {"error": "Mean error of a fix", "no_fix": "Share of no fix", "overa
 
 
 def findings(study: Study, plans: Mapping[str, Plan], scenarios: Outages) -> dict[str, Finding]:
-    """Every target asks for one fix in each of the first scoring draws, with common noise."""
+    """Every target asks for one fix in each of the first plain draws, with common noise."""
     problem = cast(Sensors, study.problem)
     if not plans or not problem.demand.any():
         return {}
@@ -88,8 +89,9 @@ def _by_draw(
 def _verdict(scores: Mapping[str, pd.DataFrame]) -> str:
     overall = pd.DataFrame({name: table["overall"] for name, table in scores.items()})
     best, *others = overall.mean().sort_values(kind="stable").index
+    lead = Estimator().jointly(math.comb(len(scores), 2)).mean
     close = [
-        name for name in others if not estimate((overall[name] - overall[best]).to_numpy()).low > 0
+        name for name in others if not lead((overall[name] - overall[best]).to_numpy()).low > 0
     ]
     start, error = "In position error, counting no fix,", figure(overall[best].mean())
     if close:
@@ -101,5 +103,5 @@ def _estimates(table: pd.DataFrame) -> dict[str, float]:
     return {
         column: value
         for key in _MEASURES
-        for column, value in with_interval(key, estimate(table[key].dropna().to_numpy())).items()
+        for column, value in estimate(table[key].dropna().to_numpy()).named(key).items()
     }

@@ -49,7 +49,7 @@ def draw_map(axes: Axes, problem: Sensors, plan: Plan, worst: Worst) -> None:
     bar = axes.figure.colorbar(heat, ax=axes, shrink=0.7, format="%g", extend="both")
     bar.set_ticks(LogLocator(subs=(1, 2, 5)))
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
-    bar.set_label("Mean position error in the worst case")
+    bar.set_label("Mean position error")
 
     keys = draw_sites(axes, problem.site_places, opened, worst, "sensor")
     areas = 6 + 24 * problem.demand / (problem.demand.max() or 1)

@@ -42,6 +42,11 @@ def _read(
     return build(Shelters.from_tables, made, tables, settings, note, optional=("scenarios",))
 
 
-KIT = relief_kit("open shelters and centres for the worst storm and the mean one", _read, __file__)
+KIT = relief_kit(
+    "open shelters and centres for the worst storm and the mean one",
+    _read,
+    __file__,
+    worst_weight=0,
+)
 
 __all__: list[str] = []

@@ -29,6 +29,8 @@ def _read(
     return build(Staging.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
 
 
-KIT = relief_kit("open central stores that reach any landfall in time", _read, __file__)
+KIT = relief_kit(
+    "open central stores that reach any landfall in time", _read, __file__, worst_weight=0
+)
 
 __all__: list[str] = []

@@ -1,0 +1,253 @@
+"""Is a robust plan too cautious, or not cautious enough?"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from ..scenarios.settings import Amount, Share, checked
+from .comparison import Comparison, exceeds
+from .statistics import TAIL_LEVEL, Estimate
+from .words import figure, percent, rounded, with_span
+
+Verdict = Literal["too cautious", "balanced", "under-protected", "not enough draws"]
+Level = Annotated[float, Field(gt=0, lt=1)]
+_LEAST_IN_TAIL = 10
+
+
+class Thresholds:
+    """The rule behind a verdict. A condition counts only if its whole interval meets it.
+
+    Parameters
+    ----------
+    max_exceed
+        The share of draws that may cost more than the guarantee.
+    max_price
+        The fraction by which the mean loss may rise, with no question asked.
+    min_return
+        Beyond that, how much CVaR each unit of added mean loss has to buy.
+    level
+        That of the CVaR.
+    """
+
+    @checked
+    def __init__(
+        self,
+        *,
+        max_exceed: Share = 0.01,
+        max_price: Amount = 0.05,
+        min_return: Amount = 1,
+        level: Level = TAIL_LEVEL,
+    ) -> None:
+        self.max_exceed, self.max_price = max_exceed, max_price
+        self.min_return, self.level = min_return, level
+
+    @property
+    def description(self) -> str:
+        """The rule in words."""
+        return (
+            f"A plan is under-protected if over {percent(self.max_exceed)} of the draws cost more "
+            f"than its guarantee. Otherwise it is too cautious if it adds over "
+            f"{percent(self.max_price)} to the mean loss and takes less than {self.min_return:g} "
+            f"off the CVaR {percent(self.level)} for each 1 added, and else balanced. Where an "
+            "interval straddles a threshold that matters, there are not enough draws."
+        )
+
+
+@dataclass(frozen=True)
+class Conservatism:
+    """A policy's guarantee against the draws, and what it pays for it against a `reference`.
+
+    Attributes
+    ----------
+    guarantee
+        Its worst case. Unless that is `proven`, it is only the worst that a search found.
+    outside_set, exceeds_guarantee, reaches_guarantee
+        Shares of the draws.
+    per_year
+        How many draws a year brings; 0 if that is not known.
+    price
+        Its mean loss minus `reference_mean`, which is that of the reference.
+    cvar_protection, worst_protection
+        The reference's CVaR and worst case minus its own.
+    """
+
+    policy: str
+    reference: str
+    verdict: Verdict
+    reason: str
+    guarantee: float
+    proven: bool
+    largest_draw: float
+    outside_set: Estimate | None
+    exceeds_guarantee: Estimate
+    reaches_guarantee: Estimate
+    per_year: float
+    price: Estimate
+    reference_mean: float
+    cvar_protection: Estimate
+    worst_protection: float
+    thresholds: Thresholds
+
+    @property
+    def return_period(self) -> Estimate:
+        """The mean number of draws between two that cost at least the guarantee."""
+        share, low, high = self.reaches_guarantee
+        return Estimate(*(1 / each if each else math.inf for each in (share, high, low)))
+
+    @property
+    def return_years(self) -> Estimate | None:
+        """The same in years, if the hazard has a rate."""
+        if not self.per_year:
+            return None
+        return Estimate(*(each / self.per_year for each in self.return_period))
+
+    def sentences(self, unit: str) -> list[str]:
+        """The verdict and its grounds, for a planner."""
+        opening = f"{self.policy} is {self.verdict}"
+        if self.verdict == "not enough draws":
+            opening = f"There are not enough draws to judge {self.policy}"
+        kind = "guarantees at most" if self.proven else "was found to lose as much as"
+        return [
+            f"{opening}: {self.reason}.",
+            f"It {kind} {figure(self.guarantee)} {unit}. {self._rarity()}",
+            self._trade(),
+        ]
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The figures by name, with the ends of their intervals."""
+        unknown = Estimate(math.nan, math.nan, math.nan)
+        return {
+            "guarantee": self.guarantee,
+            "largest_draw": self.largest_draw,
+            **(self.outside_set or unknown).named("outside_set"),
+            **self.exceeds_guarantee.named("exceeds_guarantee"),
+            **self.return_period.named("return_period"),
+            **(self.return_years or unknown).named("return_years"),
+            **self.price.named("price_of_robustness"),
+            "reference_mean": self.reference_mean,
+            **self.cvar_protection.named("cvar_protection"),
+            "worst_protection": self.worst_protection,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `conservatism --json` prints. Unknown or endless figures are None."""
+        return {
+            **{
+                key: getattr(self, key)
+                for key in ("policy", "reference", "verdict", "reason", "proven")
+            },
+            **{key: value if math.isfinite(value) else None for key, value in self.numbers.items()},
+            "thresholds": vars(self.thresholds),
+            "rule": self.thresholds.description,
+        }
+
+    def _rarity(self) -> str:
+        period, years = self.return_period, self.return_years
+        if math.isinf(period.low):
+            return "The hazard never costs that much."
+        key, start = "mean", "A loss that large comes once in"
+        if math.isinf(period.mean):
+            key, start = "low", "No draw costs that much: it is rarer than once in"
+        in_years = f", or {rounded(getattr(years, key))} years" if years else ""
+        return f"{start} {rounded(getattr(period, key))} draws{in_years}."
+
+    def _trade(self) -> str:
+        if self.policy == self.reference:
+            return "It is itself the plan for the least mean loss, so it pays no price."
+        price, tail, worst = self.price.mean, self.cvar_protection.mean, self.worst_protection
+        share = f" ({percent(abs(price / self.reference_mean))})" if self.reference_mean else ""
+        return (
+            f"Against {self.reference}, it loses {_more_or_less(price)}{share} on average, "
+            f"{_more_or_less(-tail)} in the worst {percent(1 - self.thresholds.level)} of the "
+            f"draws, and {_more_or_less(-worst)} in the worst case."
+        )
+
+
+def judge_conservatism(
+    comparison: Comparison,
+    policy: str,
+    reference: str,
+    thresholds: Thresholds | None = None,
+    *,
+    per_year: float = 0.0,
+) -> Conservatism:
+    """Judge `policy` against `reference`, the plan for the least mean loss.
+
+    `comparison` holds both, with their worst cases. `per_year` is the rate of draws.
+    """
+    rule, estimator = thresholds or Thresholds(), comparison.estimator
+    own, other = (comparison.losses[name].to_numpy() for name in (policy, reference))
+    worst = comparison.worst[policy]
+    guarantee = worst.bound if (proven := math.isfinite(worst.bound)) else worst.loss
+    above = estimator.share(exceeds(own, guarantee))
+    bought = estimator.tail_scores(other, rule.level) - estimator.tail_scores(own, rule.level)
+    mean = estimator.average(other)
+    verdict, reason = _decide(
+        rule,
+        above,
+        overpaid=estimator.mean(own - other - math.copysign(rule.max_price, mean) * other),
+        surplus=estimator.mean(bought - rule.min_return * (own - other)),
+        has_tail=comparison.exact or len(own) * (1 - rule.level) >= _LEAST_IN_TAIL,
+        rounding=1e-9 * abs(mean),
+    )
+    return Conservatism(
+        policy=policy,
+        reference=reference,
+        verdict=verdict,
+        reason=reason,
+        guarantee=guarantee,
+        proven=proven,
+        largest_draw=float(own.max()),
+        outside_set=None if comparison.outside is None else estimator.share(comparison.outside),
+        exceeds_guarantee=above,
+        reaches_guarantee=estimator.share(~exceeds(-own, -guarantee)),
+        per_year=per_year,
+        price=comparison.difference(policy, reference),
+        reference_mean=mean,
+        cvar_protection=estimator.mean(bought),
+        worst_protection=comparison.worst[reference].loss - worst.loss,
+        thresholds=rule,
+    )
+
+
+def _decide(
+    rule: Thresholds,
+    above: Estimate,
+    overpaid: Estimate,
+    surplus: Estimate,
+    has_tail: bool,
+    rounding: float,
+) -> tuple[Verdict, str]:
+    """`overpaid` is the price beyond `max_price`; `surplus` the protection beyond `min_return`."""
+    exceeding = f"{with_span(above, percent)} of the draws cost more than its guarantee"
+    allowed, price = f"only {percent(rule.max_exceed)} may", percent(rule.max_price)
+    too_dear = has_tail and overpaid.low > rounding and surplus.high < -rounding
+    if above.low > rule.max_exceed + 1e-12:
+        also = "; nor does it save enough in bad draws to repay its price" * too_dear
+        return "under-protected", f"{exceeding}, and {allowed}{also}"
+    if above.high > rule.max_exceed + 1e-12:
+        return "not enough draws", f"{exceeding}, and {allowed}"
+    if not has_tail:
+        return "not enough draws", f"fewer than {_LEAST_IN_TAIL} lie in the tail"
+    holds = f"its guarantee holds in {percent(1 - rule.max_exceed)} of the draws or more"
+    if overpaid.high <= rounding:
+        return "balanced", f"{holds}, and it adds at most {price} to the mean loss"
+    if surplus.low >= -rounding:
+        return "balanced", f"{holds}, and what it saves in bad draws repays what it adds on average"
+    if too_dear:
+        return (
+            "too cautious",
+            f"it adds over {price} to the mean loss, and saves too little in bad draws to repay "
+            "that",
+        )
+    return (
+        "not enough draws",
+        "they do not show whether what it saves in bad draws repays its price",
+    )
+
+
+def _more_or_less(change: float) -> str:
+    return f"{figure(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"

@@ -1,0 +1,130 @@
+"""How good a plan for the least mean loss is, and what planning for uncertainty is worth."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from ..optim import Solution
+from ..scenarios import Plan, Problem
+from ..scenarios.arrays import Floats
+from ..sim import Hazard, Stream
+from ..sim.hazard import support_of
+from .reduction import reduce_scenarios
+from .scoring import scoring_set
+from .statistics import RISK, Estimate, Estimator
+
+Solver = Callable[[Any], Solution]
+"""Gives the plan with the least mean loss on a weighted scenario set, and a bound on that mean."""
+
+_MOST_TO_REDUCE = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    """Judges `plan` on `draws` of the scoring `stream`. It plans on other draws of `hazard`."""
+
+    problem: Problem
+    plan: Plan
+    stream: Stream
+    draws: int
+    hazard: Hazard
+    seed: int
+    solve: Solver
+
+    def gap(self, batches: int, batch_draws: int) -> Estimate:
+        """How far the plan's true mean lies above the best possible (Mak, Morton and Wood).
+
+        Each batch sets the plan against a bound on that batch's optimum, which flatters the
+        optimum. So the estimate errs high, and the interval runs from 0.
+        """
+        if self._listed is not None:
+            own = self._estimator.average(self._losses)
+            least, most = (max(own - cast(float, each), 0) for each in self._optimum)
+            return Estimate(least, least, most)
+        gaps = []
+        for batch in range(batches):
+            draws = self._own("gap").draws(batch_draws, batch * batch_draws)
+            own = self.problem.loss(self.plan, draws).mean()
+            gaps.append(max(own - cast(float, self.solve(draws).bound), 0))
+        mean, _, high = Estimator(risk=2 * RISK).mean(np.array(gaps))
+        return Estimate(mean, 0, high)
+
+    def vss(self, draws: int) -> Estimate:
+        """The value of the stochastic solution: what a plan for the mean scenario loses more."""
+        plan = self._plan_for((self._listed or self._own("mean").draws(draws)).mean())
+        return self._estimator.mean(self.problem.loss(plan, self._scenarios) - self._best_losses)
+
+    def evpi(self, draws: int) -> Estimate:
+        """The value of perfect information: what a plan made for each scenario itself would save.
+
+        It is exact for up to `draws` listed scenarios. The interval takes in the solver's gaps.
+        """
+        exact = self._listed is not None and len(self._listed) <= draws
+        cases = self._listed if exact else self._own("foresight").draws(draws)
+        own, estimator = self.problem.loss(self._best, cases), Estimator(cases.weights, exact)
+        known = [self.solve(replace(cases[[row]], weights=np.ones(1))) for row in range(len(cases))]
+        found = estimator.mean((own - [each.objective for each in known]).clip(0))
+        possible = estimator.mean((own - [each.bound for each in known]).clip(0))
+        return Estimate(found.mean, max(found.low, 0), max(found.high, possible.high))
+
+    def reduction(self, sizes: Sequence[int], draws: int) -> list[dict[str, float]]:
+        """By size, what the plan for a reduced set and for a random one of that size lose more."""
+        listed = self._listed is not None and len(self._listed) <= _MOST_TO_REDUCE
+        pool = self._listed if listed else self._own("pool").draws(min(draws, _MOST_TO_REDUCE))
+        sizes = sorted({size for size in sizes if size < len(pool)})
+        random = [self._plan_for(self._own(f"few {size}").draws(size)) for size in sizes]
+        rows = []
+        for size, at_random in zip(sizes, random, strict=True):
+            few = reduce_scenarios(self.problem, pool, [self.plan, *random], size)
+            row: dict[str, float] = {"scenarios": size, "of": len(pool)}
+            for key, plan in ("reduced", self._plan_for(few)), ("random", at_random):
+                extra = self.problem.loss(plan, self._scenarios) - self._best_losses
+                row |= self._estimator.mean(extra).named(key)
+            rows.append(row)
+        return rows
+
+    @cached_property
+    def _listed(self) -> Any:
+        return support_of(self.hazard)
+
+    @cached_property
+    def _scenarios(self) -> Any:
+        return scoring_set(self.stream, self.draws)
+
+    @cached_property
+    def _estimator(self) -> Estimator:
+        return Estimator(self._scenarios.weights, self._listed is not None)
+
+    @cached_property
+    def _losses(self) -> Floats:
+        return self.problem.loss(self.plan, self._scenarios)
+
+    @cached_property
+    def _whole(self) -> Solution:
+        return self.solve(self._listed)
+
+    @property
+    def _optimum(self) -> tuple[float | None, float | None]:
+        return self._whole.objective, self._whole.bound
+
+    @cached_property
+    def _best(self) -> Plan:
+        """The best plan known. Only with listed scenarios can another be shown to be better."""
+        if self._listed is None or self._estimator.average(self._losses) <= cast(
+            float, self._whole.objective
+        ):
+            return self.plan
+        return cast(Plan, self._whole.plan)
+
+    @cached_property
+    def _best_losses(self) -> Floats:
+        return self.problem.loss(self._best, self._scenarios)
+
+    def _plan_for(self, scenarios: Any) -> Plan:
+        return cast(Plan, self.solve(scenarios).plan)
+
+    def _own(self, name: str) -> Stream:
+        return Stream.named(self.hazard, self.seed, name)

@@ -1,0 +1,173 @@
+"""Plans under other hazards, where they fail, and the worst that a search finds."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...evaluators import Estimate, Estimator
+from ...evaluators.comparison import Draws, exceeds
+from ...evaluators.rules import find_rule
+from ...evaluators.scoring import scoring_set
+from ...evaluators.statistics import TAIL_LEVEL
+from ...evaluators.tasks import Progress, no_progress
+from ...evaluators.words import figure, joined, percent
+from ...scenarios import InputError, Plan
+from ...scenarios.settings import Count, Natural, checked
+from ...sim import Hazard, Searched
+from ...sim.hazard import support_of
+from ..bench import Bench
+from ..findings import Finding
+from ..study import Study, StudyLike, as_study
+from .analysis import Analysis, assumptions, check_suffix
+from .settings import StressSettings
+
+_MOST_FOR_RULES = 40_000
+_OWN = "the study's"
+
+
+@checked
+def stress(
+    study: StudyLike,
+    *,
+    policies: list[str] | None = None,
+    out: Path | None = None,
+    draws: Draws | None = None,
+    seed: Natural | None = None,
+    workers: Count = 1,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """A rule for where each plan fails, and whatever else the study's [stress] asks for."""
+    check_suffix(out)
+    study = as_study(study, draws, seed)
+    settings = study.settings("stress", policies=policies)
+    settings.check_policies(study.policies, study.document.place)
+    return stress_bench(Bench(study, progress, workers), settings).saved(out)
+
+
+def stress_bench(bench: Bench, settings: StressSettings) -> Analysis:
+    """The analysis that `settings` describe."""
+    study, names = bench.study, settings.policies or list(bench.study.policies)
+    if not names:
+        raise InputError(f"{study.document.place}: there are no policies. Add [policies.NAME].")
+    hazards = {name: _hazard(study, name, table) for name, table in settings.hazards.items()}
+    findings = {}
+    if plans := bench.feasible(names):
+        if hazards:
+            findings["stress_hazards"] = _under(bench, plans, {_OWN: study.hazard} | hazards)
+        findings["stress_rules"] = _rules(study, plans, settings.fails_above)
+        if settings.tries:
+            findings["stress_search"] = _searched(bench, plans, settings.tries)
+    notes = assumptions(study) + [f"{name}: {it.description}" for name, it in hazards.items()]
+    return Analysis(study.title, findings, failures=bench.failures(names), notes=notes)
+
+
+def _hazard(study: Study, name: str, table: Mapping[str, Any]) -> Hazard:
+    """A table without a kind changes the study's own hazard."""
+    own = {} if "kind" in table else study.document.content.get("hazard", {})
+    return study.hazard_of({**own, **table}, f"stress.hazards.{name}")
+
+
+def _under(bench: Bench, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard]) -> Finding:
+    rows, best = [], {}
+    for label, hazard in hazards.items():
+        scores = bench.compare(plans, hazard=hazard, worst_case=None)
+        best[label] = " or ".join(scores.may_be_best)
+        for name, row in scores.policies.sort_values("mean", kind="stable").iterrows():
+            rows.append(
+                {
+                    "hazard": label,
+                    "policy": name,
+                    **Estimate(*row[["mean", "low", "high"]]).named("mean"),
+                }
+            )
+            rows[-1] |= dict(row[["cvar95", "cvar95_low", "cvar95_high", "largest_draw"]])
+    headings = {
+        "hazard": "Hazard",
+        "policy": "Policy",
+        "mean": "Mean",
+        "cvar95": "CVaR 95%",
+        "largest_draw": "Largest draw",
+    }
+    winners = joined([f"{names} ({label})" for label, names in best.items() if label != _OWN])
+    described = [f"{label}: {it.description}" for label, it in hazards.items() if label != _OWN]
+    caption = " ".join(
+        ["The same plans, scored on hazards that they were not made for.", *described]
+    )
+    verdict = f"Under other hazards, the best on average is {winners}." * (len(plans) > 1)
+    return Finding(
+        "Under other hazards",
+        caption.removesuffix("."),
+        pd.DataFrame(rows),
+        headings,
+        verdict=verdict,
+    )
+
+
+def _rules(study: Study, plans: Mapping[str, Plan], fails_above: float | None) -> Finding:
+    problem, scenarios = study.problem, scoring_set(study.stream, min(study.draws, _MOST_FOR_RULES))
+    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    traits = problem.traits(scenarios) if hasattr(problem, "traits") else scenarios.traits()
+    rows, sentences = [], []
+    for name, plan in plans.items():
+        losses = problem.loss(plan, scenarios)
+        limit = estimator.quantile(losses, TAIL_LEVEL).mean if fails_above is None else fails_above
+        if fails_above is None and not exceeds(losses, limit).any():  # the tail is one loss
+            limit = losses.max(where=exceeds(-losses, -limit), initial=losses.min())
+        failed = exceeds(losses, limit)
+        row = {
+            "policy": name,
+            "rule": "no rule found",
+            "limit": limit,
+            "share": estimator.average(failed),
+        }
+        if rule := find_rule(traits, failed, estimator):
+            row |= {"rule": rule.text, **rule.fails.named("fails"), **rule.covers.named("covers")}
+            sentences.append(
+                f"When {rule.text}, {name} loses over {figure(limit)} in "
+                f"{percent(rule.fails.mean)} "
+                f"of the draws, against {percent(estimator.average(failed))} of all."
+            )
+        rows.append(row)
+    headings = {
+        "policy": "Policy",
+        "rule": "Fails when",
+        "limit": "Failing is a loss above",
+        "share": "Fails, of all draws",
+        "fails": "Fails, under the rule",
+        "covers": "Failures explained",
+    }
+    basis = (
+        "exactly"
+        if estimator.exact
+        else f"found on one half of {len(scenarios):,} draws and measured on the other"
+    )
+    table = pd.DataFrame(rows)
+    return Finding(
+        "Where plans fail",
+        f"A rule for each plan, {basis}",
+        table,
+        {key: label for key, label in headings.items() if key in table},
+        verdict="".join(sentences[:1]),
+        shares=["share", "fails", "covers"],
+    )
+
+
+def _searched(bench: Bench, plans: Mapping[str, Plan], tries: int) -> Finding:
+    study, rows = bench.study, list[dict[str, Any]]()
+    search = Searched(tries=tries).adversary(study.problem, study.hazard)
+    for name, plan in plans.items():
+        bench.progress("Searching for bad scenarios", len(rows), len(plans))
+        worst = search(plan, time_limit=study.search_seconds)
+        rows.append({"policy": name, "loss": worst.loss, "scenario": worst.scenario})
+    caption = (
+        f"The worst that the hazard was found to do in {tries:,} tries, inside the uncertainty set "
+        "or not, and however unlikely. It is a lower bound"
+    )
+    return Finding(
+        "The worst found by search",
+        caption,
+        pd.DataFrame(rows),
+        {"policy": "Policy", "loss": "Loss of at least"},
+    )

@@ -1,0 +1,57 @@
+"""The analyses that a run includes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...evaluators import Comparison
+from ..bench import Bench, PolicyError
+from .analysis import Analysis
+from .conservatism import judge
+from .quality import assess, optimism
+from .reference import own_reference
+from .repeats import repeats
+from .stress import stress_bench
+from .sweep import sweep_bench
+
+_CAUTIOUS = ("mean-cvar", "mean-worst", "worst", "worst-mean")
+_Work = Callable[[Bench, Any], Analysis]
+_ON_REQUEST: dict[str, _Work] = {"quality": assess, "stress": stress_bench, "sweep": sweep_bench}
+
+
+def in_a_run(bench: Bench, comparison: Comparison) -> list[Analysis]:
+    """Those for which the study has a table, and those that come at little cost."""
+    asked: list[tuple[_Work, Any]] = [
+        (_conservatism, comparison),
+        (repeats, comparison),
+        (optimism, comparison),
+    ]
+    asked += [
+        (work, bench.study.analyses[name])
+        for name, work in _ON_REQUEST.items()
+        if name in bench.study.analyses
+    ]
+    analyses = []
+    for work, given in asked:
+        try:
+            analyses.append(work(bench, given))
+        except PolicyError as error:  # the scores stand without it
+            analyses.append(Analysis("", {}, failures=[f"An analysis was left out: {error}"]))
+    return analyses
+
+
+def _conservatism(bench: Bench, comparison: Comparison) -> Analysis:
+    """Unless the study asks, only if it has a cautious policy and one to price it against."""
+    study, settings = bench.study, bench.study.settings("conservatism")
+    reference = settings.against or own_reference(study)
+    names = (
+        [settings.policy]
+        if settings.policy
+        else [
+            name
+            for name in map(str, comparison.losses)
+            if bench.solve(name)["criterion"] in _CAUTIOUS and name != reference
+        ]
+    )
+    if names and ("conservatism" in study.analyses or reference in comparison.losses):
+        return judge(bench, settings, names, comparison)
+    return Analysis("", {})

@@ -1,0 +1,124 @@
+"""A study at work: it solves each policy once, and scores plans with the study's settings."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from ..evaluators import Comparison, compare
+from ..evaluators.tasks import Progress, no_progress
+from ..evaluators.words import percent
+from ..optim import Context
+from ..scenarios import InputError, InputWarning, Plan
+from ..scenarios.errors import suggest
+from .policy import FixedPlan, Optimized, Policy, failure, is_feasible
+from .study import Study
+
+_SCORING = ["hazard", "worst_case", "draws", "seed", "replications", "search_seconds"]
+_SCORING += ["sampling", "precision", "max_draws"]
+
+
+class PolicyError(RuntimeError):
+    """A policy whose plan is needed gave none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """The plans of a study's policies, and their scores."""
+
+    study: Study
+    progress: Progress = no_progress
+    workers: int = 1
+    solved: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def policy(self, name: str) -> Policy:
+        """The study's policy of that name."""
+        policies = self.study.policies
+        if name not in policies:
+            hint = suggest(name, policies) if policies else f"Add [policies.{name}]."
+            raise InputError(f"{self.study.document.place}: there is no policy {name!r}. {hint}")
+        return policies[name]
+
+    def solve(self, name: str, policy: Policy | None = None) -> dict[str, Any]:
+        """The plan file of one of the study's policies, or of another `policy` under that name."""
+        if name not in self.solved:
+            policy = policy or self.policy(name)
+            self.progress(f"Solving {name}", 0, 1)
+            if isinstance(policy, FixedPlan):
+                self.solved[name] = policy.read(self.study.problem)
+            else:
+                self.solved[name] = self.optimize(name, policy)
+            self.progress(f"Solving {name}", 1, 1)
+        return self.solved[name]
+
+    def optimize(self, name: str, policy: Optimized, repeat: int = 0) -> dict[str, Any]:
+        """Run an optimizer afresh."""
+        context = self.context(name, policy, repeat)
+        document = policy.solve(self.study.problem, context)
+        if (
+            document["status"] == "feasible"
+            and not context.time_left
+            and name in self.study.policies
+        ):
+            message = f"{name} ran out of time. 'policies.{name}.time_limit' gives it more."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return document
+
+    def context(self, name: str, policy: Optimized, repeat: int = 0) -> Context:
+        """What the optimizer of a policy gets."""
+        study = self.study
+        return Context.create(
+            study.problem,
+            study.training.get(name, study.hazard),
+            study.worst_case,
+            seed=study.seed,
+            name=name,
+            time_limit=policy.time_limit,
+            repeat=repeat,
+        )
+
+    def plan(self, name: str, policy: Policy | None = None) -> Plan:
+        """A policy's plan. Raises `PolicyError` if it has no feasible one."""
+        if not is_feasible(document := self.solve(name, policy)):
+            raise PolicyError(self.failures([name])[0])
+        return cast(Plan, document["plan"])
+
+    def feasible(self, names: Iterable[str]) -> dict[str, Plan]:
+        """The plans of those of the policies that give a feasible one."""
+        return {name: self.plan(name) for name in names if is_feasible(self.solve(name))}
+
+    def failures(self, names: Iterable[str]) -> list[str]:
+        """A sentence for each of the policies that gives none."""
+        return [
+            failure(name, self.solve(name)) for name in names if not is_feasible(self.solve(name))
+        ]
+
+    def compare(self, plans: Mapping[str, Plan], **changes: Any) -> Comparison:
+        """`compare` with the study's settings, less the engine, and with any `changes`."""
+        settings = {key: getattr(self.study, key) for key in _SCORING} | changes
+        return compare(
+            self.study.problem, plans, workers=self.workers, progress=self.progress, **settings
+        )
+
+    def cautions(self, comparison: Comparison) -> list[str]:
+        """Where the scores fall short of what the study asks, or of what a policy needs."""
+        study, cautions = self.study, []
+        means = (
+            comparison.estimator.mean(each.to_numpy()) for _, each in comparison.losses.items()
+        )
+        if study.precision and any(each.reach > study.precision * abs(each.mean) for each in means):
+            cautions.append(
+                f"The means are not known to {percent(study.precision)} after "
+                f"{len(comparison.losses):,} draws. Raise 'max_draws'."
+            )
+        for name, policy in study.policies.items():
+            if (
+                name in comparison.losses
+                and self.solve(name).get("randomised")
+                and cast(Optimized, policy).repeats == 1
+            ):
+                cautions.append(
+                    f"{name} uses random numbers, and its scores are those of one plan. "
+                    f"'policies.{name}.repeats' makes more."
+                )
+        return cautions

@@ -1,0 +1,67 @@
+"""The options and the manners that all commands share."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ...evaluators.tasks import Progress
+    from ..study import Study
+
+PLAN_FAILED, BAD_INPUT = 1, 2
+
+StudyName = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A TOML file, or the name of a built-in study.")
+]
+Draws = Annotated[int | None, typer.Option(help="How many draws, in place of the study's.")]
+Seed = Annotated[int | None, typer.Option(help="The seed, in place of the study's.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a study key, e.g. problem.budget=1e6."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Workers = Annotated[int, typer.Option(help="Processes that score and simulate.")]
+
+
+@contextmanager
+def working(as_json: bool) -> Iterator["Progress"]:
+    """Show progress, keep standard output clean, and turn bad input into a message."""
+    from ...optim.quiet import divert_stdout
+    from ...scenarios import InputError, InputWarning
+    from ..bench import PolicyError
+    from ..terminal import progress_bars
+
+    def show_warning(message: Warning | str, *place: Any, **_: Any) -> None:
+        print(f"Warning: {message}", file=sys.stderr)
+
+    try:
+        with warnings.catch_warnings(), divert_stdout(2), progress_bars() as progress:
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = show_warning
+            yield progress
+    except (InputError, PolicyError, MemoryError) as error:
+        too_large = "there is not enough memory. Ask for fewer draws, or a smaller problem."
+        message = too_large if isinstance(error, MemoryError) else str(error)
+        print(f"Error: {message}", file=sys.stderr)
+        if as_json:
+            print_json({"error": message})
+        raise typer.Exit(PLAN_FAILED if isinstance(error, PolicyError) else BAD_INPUT) from None
+
+
+def load(study: str, overrides: list[str] | None) -> "Study":
+    """The study, with the keys of each --set."""
+    from ..document import parse_override
+    from ..study import load_study
+
+    return load_study(study, dict(map(parse_override, overrides or [])))
+
+
+def print_json(document: Any) -> None:
+    """The one document of --json."""
+    from ..output import to_json
+
+    sys.stdout.write(to_json(document))

@@ -1,0 +1,125 @@
+"""The commands that make, compare and check plans."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import (
+    PLAN_FAILED,
+    AsJson,
+    Draws,
+    Overrides,
+    Seed,
+    StudyName,
+    Workers,
+    load,
+    print_json,
+    working,
+)
+
+
+def run(
+    study: StudyName,
+    out: Annotated[
+        Path | None, typer.Option(help="The result folder. [default: results/STUDY]")
+    ] = None,
+    draws: Draws = None,
+    seed: Seed = None,
+    workers: Workers = 1,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare a study's policies, and write the results and a report."""
+    from .. import runner, terminal
+
+    with working(as_json) as progress:
+        loaded = load(study, overrides)
+        out = out or Path("results", loaded.name)
+        results = runner.run(
+            loaded, out=out, draws=draws, seed=seed, workers=workers, progress=progress
+        )
+    if as_json:
+        print_json(results.to_dict() | {"out": out})
+    else:
+        terminal.show_results(results)
+        print(f"\nReport: {out / 'report.html'}")
+    raise typer.Exit(0 if results.ok else PLAN_FAILED)
+
+
+def solve(
+    study: StudyName,
+    policy: Annotated[str, typer.Option(help="The name of one of the study's policies.")],
+    out: Annotated[Path | None, typer.Option(help="The plan file to write.")] = None,
+    seed: Seed = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make the plan of one policy."""
+    from .. import runner, terminal
+    from ..policy import is_feasible
+
+    with working(as_json) as progress:
+        plan = runner.solve(load(study, overrides), policy, out=out, seed=seed, progress=progress)
+    feasible = is_feasible(plan)
+    if as_json:
+        print_json(plan)
+    else:
+        terminal.show_solution(policy, plan)
+        if feasible:
+            print(f"Plan file: {out}" if out else "Add --out PLAN.json to keep the whole plan.")
+    raise typer.Exit(0 if feasible else PLAN_FAILED)
+
+
+def check(
+    study: StudyName,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan file.")],
+    draws: Draws = None,
+    seed: Seed = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check a plan against the rules, and find its mean loss and worst case."""
+    from .. import runner, terminal
+
+    with working(as_json) as progress:
+        loaded = load(study, overrides)
+        outcome = runner.check(loaded, plan, draws=draws, seed=seed, progress=progress)
+    if as_json:
+        print_json(outcome.to_dict())
+    else:
+        terminal.show_check(loaded, outcome)
+    raise typer.Exit(0 if outcome.ok else PLAN_FAILED)
+
+
+def sample(
+    study: StudyName,
+    out: Annotated[Path, typer.Option(help="A .csv, .parquet or .geojson file.")],
+    draws: Draws = None,
+    seed: Seed = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the draws on which a study scores its plans."""
+    from .. import runner, terminal
+
+    with working(as_json):
+        loaded = load(study, overrides)
+        count = len(runner.sample(loaded, draws=draws, seed=seed, out=out))
+    if as_json:
+        print_json({"draws": count, "out": out, "hazard": loaded.hazard.description})
+    else:
+        print(f"Wrote {count:,} draws to {out}")
+        terminal.say(loaded.hazard.description, style="dim")
+
+
+def list_all(as_json: AsJson = False) -> None:
+    """List the built-in studies, and the installed problems, hazards and optimizers."""
+    from .. import catalogue, terminal
+
+    with working(as_json):
+        table = catalogue.available()
+    if as_json:
+        print_json({"available": table.to_dict("records")})
+    else:
+        terminal.show_catalogue(table)
