@@ -43,19 +43,19 @@ class Quality:
         if self._listed is not None:
             own = self._estimator.average(self._losses)
             least, most = (max(own - cast(float, each), 0) for each in self._optimum)
-            return Estimate(least, least, most)
+            return self._tidy(Estimate(least, least, most))
         gaps = []
         for batch in range(batches):
             draws = self._own("gap").draws(batch_draws, batch * batch_draws)
             own = self.problem.loss(self.plan, draws).mean()
             gaps.append(max(own - cast(float, self.solve(draws).bound), 0))
         mean, _, high = Estimator(risk=2 * RISK).mean(np.array(gaps))
-        return Estimate(mean, 0, high)
+        return self._tidy(Estimate(mean, 0, high))
 
     def vss(self, draws: int) -> Estimate:
         """The value of the stochastic solution: what a plan for the mean scenario loses more."""
         plan = self._plan_for((self._listed or self._own("mean").draws(draws)).mean())
-        return self._estimator.mean(self.problem.loss(plan, self._scenarios) - self._best_losses)
+        return self._extra(plan)
 
     def evpi(self, draws: int) -> Estimate:
         """The value of perfect information: what a plan made for each scenario itself would save.
@@ -68,7 +68,7 @@ class Quality:
         known = [self.solve(replace(cases[[row]], weights=np.ones(1))) for row in range(len(cases))]
         found = estimator.mean((own - [each.objective for each in known]).clip(0))
         possible = estimator.mean((own - [each.bound for each in known]).clip(0))
-        return Estimate(found.mean, max(found.low, 0), max(found.high, possible.high))
+        return self._tidy(Estimate(found.mean, max(found.low, 0), max(found.high, possible.high)))
 
     def reduction(self, sizes: Sequence[int], draws: int) -> list[dict[str, float]]:
         """By size, what the plan for a reduced set and for a random one of that size lose more."""
@@ -81,8 +81,7 @@ class Quality:
             few = reduce_scenarios(self.problem, pool, [self.plan, *random], size)
             row: dict[str, float] = {"scenarios": size, "of": len(pool)}
             for key, plan in ("reduced", self._plan_for(few)), ("random", at_random):
-                extra = self.problem.loss(plan, self._scenarios) - self._best_losses
-                row |= self._estimator.mean(extra).named(key)
+                row |= self._extra(plan).named(key)
             rows.append(row)
         return rows
 
@@ -122,6 +121,15 @@ class Quality:
     @cached_property
     def _best_losses(self) -> Floats:
         return self.problem.loss(self._best, self._scenarios)
+
+    def _extra(self, plan: Plan) -> Estimate:
+        extra = self.problem.loss(plan, self._scenarios) - self._best_losses
+        return self._tidy(self._estimator.mean(extra))
+
+    def _tidy(self, difference: Estimate) -> Estimate:
+        """Without what is only rounding, beside the losses."""
+        crumb = 1e-10 * float(abs(self._losses).max())
+        return Estimate(*(each if abs(each) > crumb else 0.0 for each in difference))
 
     def _plan_for(self, scenarios: Any) -> Plan:
         return cast(Plan, self.solve(scenarios).plan)

@@ -48,6 +48,8 @@ def with_span(value: Estimate, form: Form = figure) -> str:
 
 def with_error(value: Estimate) -> str:
     """Such as "1.5 ± 0.5", to the digits that count. A lopsided interval is written out."""
+    if value.mean == math.inf:
+        return span(figure, value.low, value.high) if value.low < math.inf else "endless"
     if not value.reach > 1e-6 * abs(value.mean):
         return figure(value.mean)
     if math.isinf(value.reach) or value.high - value.low < 1.6 * value.reach:

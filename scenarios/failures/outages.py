@@ -46,7 +46,7 @@ class Outages(Scenarios):
 
     def traits(self) -> pd.DataFrame:
         """The number of failures, and whether each part fails."""
-        table = pd.DataFrame(self.failed, columns=[f"{name} is out" for name in self.parts])
+        table = pd.DataFrame(self.failed, columns=[f"part {name} is out" for name in self.parts])
         return table.assign(**{"the number of failures": self.severity()})
 
 

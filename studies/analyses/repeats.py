@@ -62,8 +62,8 @@ def repeats(bench: Bench, comparison: Comparison) -> Analysis:
 def mean_over_plans(scores: Comparison, less: np.ndarray | float = 0.0) -> Estimate:
     """The mean loss over plans and draws, both of which are samples, minus `less` on each draw."""
     table = scores.losses.sub(less, axis=0)
-    by_draw = scores.estimator.mean(np.asarray(table.mean(axis=1), dtype=np.float64))
-    by_plan = estimate(table.apply(scores.estimator.average).to_numpy())
+    by_draw = scores.estimator.mean(table.mean(axis=1).to_numpy())
+    by_plan = estimate(np.array([scores.estimator.average(each) for each in table.to_numpy().T]))
     low, high = (
         math.hypot(a - by_draw.mean, b - by_plan.mean)
         for a, b in zip(by_draw[1:], by_plan[1:], strict=True)

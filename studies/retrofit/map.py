@@ -19,12 +19,17 @@ _MOST_IN_LEGEND = 6
 
 def draw_map(axes: "Axes", problem: Retrofit, plan: Plan, worst: Worst) -> None:
     """Locations by population and retrofit, under the damage path of a tornado."""
+    from matplotlib.patches import Polygon
+
     from ..charts import COLOURS, MARKERS, shorten
 
     origin = problem.points.min(axis=0)
     points, path = problem.points - origin, worst.scenarios
     outline = _outline(path.ends[0].reshape(2, 2) - origin, path.half_width[0])
-    handles: list[Artist] = [*axes.fill(*outline.T, fc="#D55E0026", ec="#D55E00", lw=1.2)]
+    band = Polygon(outline, fc="#D55E0026", ec="#D55E00", lw=1.2)
+    handles: list[Artist] = [axes.add_artist(band)]  # a long path runs off the map
+    size = np.ptp(points, axis=0).max() / 6 + path.half_width[0]
+    axes.update_datalim(outline.clip(-size, points.max(axis=0) + size))
     labels = ["Tornado"]
 
     area = 3 + problem.population / max(problem.population.sum(), 1) * min(70 * len(points), 4500)

@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 
 from hazardbench.evaluators import Comparison, check_plan, compare
-from hazardbench.evaluators.verdict import verdict
+from hazardbench.evaluators.verdict import cautions, verdict
 from hazardbench.scenarios import InputError
 from hazardbench.sim import Worst
 from hazardbench.sim.retrofit import PathSet, Rebuilding, tornado
 
+from support.known_truth import Demand, Stock
 from support.towns import village
 
 PROBLEM = village()
@@ -65,3 +66,41 @@ def test_the_verdict_claims_no_more_than_the_numbers(shift, worst_of_b, average,
     on_average, at_worst = verdict(Comparison(losses, cases, pd.DataFrame()), "x")
     assert average in on_average
     assert worst in at_worst
+
+
+def test_a_lead_that_holds_for_one_pair_only_names_no_winner():
+    noise = np.tile([1.0, -1.0], 50)
+    losses = pd.DataFrame({"a": 0 * noise, "b": noise + 0.22} | dict.fromkeys("cdefgh", noise + 9))
+    scores = Comparison(losses, {}, pd.DataFrame())
+    assert scores.difference("b", "a").low > 0 > scores.joint_difference("b", "a").low
+    assert scores.may_be_best == ["a", "b"]
+    assert "cannot be told apart" in verdict(scores, "x")[0]
+
+
+def test_regret_is_measured_from_the_best_policy_of_each_draw():
+    losses = pd.DataFrame({"a": [1.0, 5, 2], "b": [3.0, 1, 2]})
+    scores = Comparison(losses, {}, pd.DataFrame(), np.array([0.5, 0.25, 0.25]))
+    assert scores.regret["a"].tolist() == [0, 4, 0]
+    assert scores.policies.loc["a", ["regret", "largest_regret", "share_best"]].tolist() == [
+        1,
+        4,
+        0.75,
+    ]
+
+
+def test_draws_double_until_the_precision_is_met():
+    scores = compare(PROBLEM, PLANS, HAZARD, draws=100, precision=0.03)
+    table, count = scores.policies, len(scores.losses)
+    assert count > 100
+    assert scores.risk < 0.01
+    assert (table["high"] - table["mean"] <= 0.03 * table["mean"]).all()
+    assert scores.losses.equals(compare(PROBLEM, PLANS, HAZARD, draws=count).losses)
+    assert len(compare(PROBLEM, PLANS, HAZARD, draws=9, precision=1e-6, max_draws=50).losses) == 50
+
+
+def test_a_thin_tail_gets_a_caution():
+    assert (
+        "on only 6 draws"
+        in cautions(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=100))[0]
+    )
+    assert cautions(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=5000)) == []

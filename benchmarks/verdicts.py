@@ -1,0 +1,161 @@
+"""How often intervals hold, what importance sampling saves, and the papers' cases judged."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from harness import main, shared, table, timed
+
+from hazardbench.evaluators import compare
+from hazardbench.evaluators.scoring import scoring_stream
+from hazardbench.evaluators.words import figure, percent, with_error
+from hazardbench.scenarios.tornado import read_spc
+from hazardbench.studies import conservatism, load_study, quality, solve, sweep
+from hazardbench.studies.bench import Bench
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.known_truth import DEMANDS, intervals_hold, names_a_winner
+
+REPETITIONS, DRAWS = 1000, 1000
+
+
+def coverage() -> None:
+    shares = {}
+    for name in DEMANDS:
+        rows = pd.DataFrame(intervals_hold(name, seed, DRAWS) for seed in range(REPETITIONS))
+        for count in 10, 2:
+            winners = [names_a_winner(name, seed, DRAWS, count) for seed in range(REPETITIONS)]
+            rows[f"a false winner among {count}"] = winners
+        shares[name] = rows.mean().map("{:.1%}".format)
+    table("Coverage", ["Interval", *DEMANDS], pd.DataFrame(shares).itertuples())
+
+
+def importance() -> None:
+    joplin = load_study(shared() / "cases/joplin")
+    gulf = load_study("gulf-seasons")
+    cases = (joplin, "published", 10_000, 200), (gulf, "published-storms", 1000, 20)
+
+    def rows():
+        for study, policy, draws, seeds in cases:
+            plan = solve(study, policy)["plan"]
+            for sampling, count in ("plain", 10 * draws), ("importance", draws):
+                hazard = scoring_stream(study.hazard, 0, sampling).hazard
+
+                def tail(seed, study=study, plan=plan, hazard=hazard, count=count):
+                    scores = compare(study.problem, {"a": plan}, hazard, draws=count, seed=seed)
+                    return scores.estimator.quantile(scores.losses["a"].to_numpy(), 0.999).mean
+
+                found, seconds = timed(lambda tail=tail, seeds=seeds: list(map(tail, range(seeds))))
+                spread = np.std(found, ddof=1)
+                mean = f"{figure(np.mean(found))} ± {figure(2 * spread / seeds**0.5)}"
+                yield (
+                    study.name,
+                    sampling,
+                    f"{count:,}",
+                    seeds,
+                    mean,
+                    figure(spread),
+                    f"{seconds / seeds:.2f}",
+                )
+
+    headings = ["Study", "Sampling", "Draws", "Seeds", "99.9% quantile", "Its deviation", "Seconds"]
+    table("Importance sampling", headings, rows())
+
+
+def joplin() -> None:
+    study = load_study(shared() / "cases/joplin")
+    budgets = [1e6 * each for each in (0, 1, 2, 3, 5, 7.5, 10, 15, 20, 30)]
+    curve = sweep(study, "problem.budget", budgets, policies=["robust"]).findings["sweep"]
+    rows = (
+        (row.label, figure(row.worst), figure(row.mean), figure(row.cvar95))
+        for row in curve.table.itertuples()
+    )
+    table("The budget curve", ["Budget", "Worst case", "Mean", "CVaR 95%"], rows)
+    table(
+        "Table 3",
+        ["Spent at random", "Mean", "Highest", "Lowest", "Deviation", "Mean on draws"],
+        _table_3(study),
+    )
+    table(
+        "Table 4", ["Budget", "Robust", "Mean", "Highest", "Lowest", "Deviation"], _table_4(study)
+    )
+    table(
+        "Table 5",
+        ["Budget", "Hazard", "Worst case", "Mean", "Largest", "Deviation", "Above it"],
+        _table_5(study),
+    )
+    for policy in "published", "robust":
+        print(f"\n{conservatism(study, policy)}")
+    record = read_spc(shared() / "data/tornado/1950-2022_torn.csv.zip")
+    strong = record.query("rating >= 2 and year >= 2007").dropna(subset=["length_mi", "width_mi"])
+    longer, wider = strong["length_mi"] > 5, strong["width_mi"] > 0.75
+    shares = (percent(marks.mean()) for marks in (longer, wider, longer | wider))
+    table(
+        "Recorded EF2+ since 2007",
+        ["Tornadoes", "Longer", "Wider", "Either"],
+        [(len(strong), *shares)],
+    )
+
+
+def _random_plans(study, count=100):
+    bench = Bench(study)
+    return {
+        str(at): bench.optimize("random", study.policies["random"], at)["plan"]
+        for at in range(count)
+    }
+
+
+def _spread(values):
+    return [figure(each) for each in (values.mean(), values.max(), values.min(), values.std())]
+
+
+def _table_3(study):
+    for share in 0, 0.2, 0.6, 1:
+        varied = study.changed({"policies.random.budget_share": share})
+        scores = Bench(varied).compare(_random_plans(varied, 100 if share else 2)).policies
+        yield percent(share), *_spread(scores["worst"]), figure(scores["mean"].mean())
+
+
+def _table_4(study):
+    for budget in 15e6, 30e6:
+        varied = study.changed({"problem.budget": budget, "policies.random.budget_share": 1})
+        worst = varied.worst_case.adversary(varied.problem)(solve(varied, "robust")["plan"])
+        losses = [
+            varied.problem.loss(plan, worst.scenarios)[0] for plan in _random_plans(varied).values()
+        ]
+        yield figure(budget), figure(worst.loss), *_spread(pd.Series(losses))
+
+
+def _table_5(study):
+    hazards = {"5-mile paths": {"kind": "uniform-tornado", "full_length": True}, "climatology": {}}
+    for budget in 0, 15e6, 30e6:
+        for label, hazard in hazards.items():
+            bench = Bench(study.changed({"problem.budget": budget, "hazard": hazard}))
+            scores = bench.compare(bench.feasible(["robust"]))
+            row, losses = scores.policies.loc["robust"], scores.losses["robust"]
+            mean = with_error(scores.estimator.mean(losses.to_numpy()))
+            yield (
+                figure(budget),
+                label,
+                figure(row["worst"]),
+                mean,
+                figure(losses.max()),
+                figure(losses.std()),
+                percent(row["above_worst"]),
+            )
+
+
+def gulf() -> None:
+    found, seconds = timed(
+        lambda: quality(load_study(shared() / "cases/gulf-21", {"quality.reduce_to": []}))
+    )
+    table(
+        "gulf-21",
+        ["EVPI", "VSS", "Seconds"],
+        [(figure(found["evpi"]), figure(found["vss"]), f"{seconds:.0f}")],
+    )
+
+
+if __name__ == "__main__":
+    main(coverage=coverage, importance=importance, joplin=joplin, gulf=gulf)
