@@ -104,6 +104,7 @@ def load_results(folder: str | Path) -> Results:
         draws, played = (
             pd.read_parquet(folder / f"{name}.parquet") for name in ("draws", "engine")
         )
+        losses = losses.reindex(draws.index) if losses.empty else losses  # no columns keep no rows
         probabilities = draws["probability"].to_numpy() if manifest.get("exact") else None
         # Format 1 has neither of these keys: its draws are plain, and fixed in number.
         weights = draws["weight"].to_numpy() if manifest.get("weighted") else None

@@ -55,7 +55,7 @@ def render_report(results: Results, maps: Mapping[str, str]) -> str:
         engine=tables.engine_table(results),
         engine_differences=tables.engine_differences_table(results),
         leading=list(map(_section, leading)),
-        findings=list(map(_section, findings.values())),
+        findings=[_section(each, results.manifest["unit"]) for each in findings.values()],
         claims=tables.claims_table(results),
         charts=pictures,
         exceedance=tails.caption,
@@ -76,13 +76,15 @@ def render_analysis(analysis: Analysis) -> str:
     )
 
 
-def _section(finding: Finding) -> tuple[str, tables.TextTable, list[tuple[str, str]]]:
+def _section(
+    finding: Finding, unit: str = ""
+) -> tuple[str, tables.TextTable, list[tuple[str, str]]]:
     plots, headings = list(finding.plots), finding.headings
     if finding.curves:
         across = next(iter(headings))
         x = finding.table[across].tolist()
         series = {headings[key]: (x, finding.table[key].tolist()) for key in finding.curves}
-        plots.append(Plot(f"{finding.title}.", headings[across], "", series))
+        plots.append(Plot(f"{finding.title}, in {unit}.", headings[across], unit, series))
     pictures = [(plot.caption, charts.draw_plot(plot)) for plot in plots]
     return finding.title, tables.finding_table(finding), pictures
 

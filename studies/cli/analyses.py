@@ -1,5 +1,6 @@
 """The commands that look deeper into a study's plans."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -108,13 +109,14 @@ def replay(
 
 def _analyse(name: str, given: dict[str, Any]) -> None:
     """Call the Python function of that name with a command's arguments."""
-    from ... import studies
     from .. import terminal
 
     arguments = dict(given)
     study, overrides, as_json = map(arguments.pop, ("study", "overrides", "as_json"))
     with working(as_json) as progress:
-        analysis = getattr(studies, name)(load(study, overrides), **arguments, progress=progress)
+        analysis = getattr(import_module(f"..analyses.{name}", __package__), name)(
+            load(study, overrides), **arguments, progress=progress
+        )
     if as_json:
         print_json(analysis.to_dict())
     else:

@@ -20,7 +20,7 @@ def test_a_result_folder_loads_back_whole(study_file, tmp_path):
     assert loaded.losses.equals(results.losses)
     digest = hashlib.sha256(study_file.with_name("options.csv").read_bytes()).hexdigest()
     assert loaded.manifest["inputs"]["problem.options"]["sha256"] == digest
-    assert (loaded.manifest["format"], loaded.manifest["seed"]) == (1, 3)
+    assert (loaded.manifest["format"], loaded.manifest["seed"]) == (2, 3)
 
 
 def test_a_folder_of_format_1_still_opens():

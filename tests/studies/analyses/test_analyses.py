@@ -119,7 +119,7 @@ def test_an_optimizer_that_memorises_gains_nothing_out_of_sample(study_file):
     """Here a tornado does no harm if the plan names its touchdown, so any leak would pay."""
 
     class Forewarned:
-        kind, unit, description = "forewarned", "miles", ""
+        kind, unit, description = "retrofit", "miles", ""
 
         def violations(self, plan):
             return []
@@ -132,7 +132,15 @@ def test_an_optimizer_that_memorises_gains_nothing_out_of_sample(study_file):
         return Solution({"known": [*context.draws(5000).ends[:, 0], *own.ends[:, 0]]}, 0.0)
 
     study = load_study(study_file, {"policies.robust.optimizer": memorises})
-    results = run(replace(study, problem=Forewarned(), worst_case=Searched(tries=1), engine=None))
+    results = run(
+        replace(
+            study,
+            problem=Forewarned(),
+            worst_case=Searched(tries=1),
+            engine=None,
+            kit=replace(study.kit, draw_map=None),
+        )
+    )
     assert results.losses["robust"].equals(results.losses["nothing"])
     [row] = results.findings["optimism"].table.itertuples()
     assert (row.in_sample, row.optimism) == (0, results.policies.loc["nothing", "mean"])
