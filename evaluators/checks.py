@@ -1,12 +1,14 @@
 """Check one plan: is it feasible, and what does it really lose?"""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ..scenarios import Plan, Problem, Violation
 from ..scenarios.settings import Limit, Natural, checked
 from ..sim import Hazard, UncertaintySet, Worst
 from ..sim.hazard import exact_mean_of
+from .claims import Outcome
 from .comparison import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
 from .scoring import Sampling
 from .statistics import Estimate
@@ -15,22 +17,48 @@ from .tasks import Progress, no_progress
 
 @dataclass(frozen=True)
 class Check:
-    """The rules that a plan breaks and, if it is feasible, its mean loss and its worst case."""
+    """The rules that a plan breaks and, if it is feasible, its mean loss and its worst case.
+
+    `outcomes` are the tests of its claims and against a baseline. Those that fail are among the
+    `violations` too.
+    """
 
     violations: list[Violation]
     expected: Estimate | None = None
     worst: Worst | None = None
     draws: int = 0
     exact: bool = False
+    outcomes: Sequence[Outcome] = ()
 
     @property
     def ok(self) -> bool:
-        """Whether the plan breaks no rule."""
+        """Whether the plan breaks no rule and fails no test."""
         return not self.violations
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan keeps the problem's rules, whatever its file claims."""
+        return self.expected is not None
+
+    @property
+    def tests(self) -> list[Outcome]:
+        """Each broken rule; or else that the plan is feasible, and then the `outcomes`."""
+        if not self.feasible:
+            return [Outcome(each.rule, False, each.message) for each in self.violations]
+        return [Outcome("feasible", True, "The plan keeps every rule."), *self.outcomes]
+
+    def with_outcomes(self, outcomes: Sequence[Outcome]) -> "Check":
+        """The check of a feasible plan, after these tests."""
+        failed = [Violation(each.rule, each.message) for each in outcomes if each.passed is False]
+        return replace(self, violations=failed, outcomes=outcomes)
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
-        document = {"ok": self.ok, "violations": [asdict(each) for each in self.violations]}
+        document: dict[str, Any] = {
+            "ok": self.ok,
+            "violations": [asdict(each) for each in self.violations],
+        }
+        document |= {"feasible": self.feasible, "tests": [each._asdict() for each in self.tests]}
         if self.expected is not None:
             document["expected"] = {
                 **self.expected._asdict(),

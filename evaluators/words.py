@@ -1,8 +1,10 @@
 """Numbers as people read them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+from ..scenarios.errors import listing
 from .statistics import Estimate
 
 Form = Callable[[float], str]
@@ -69,3 +71,14 @@ def worst_figure(loss: float, bound: float) -> str:
 def joined(names: Sequence[str]) -> str:
     """Names with commas, and "and" before the last."""
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def brief(value: Any, nested: bool = False) -> str:
+    """A plan or a scenario on one line, cut short if it is long."""
+    if isinstance(value, Mapping):
+        text = listing(f"{key} = {brief(each, True)}" for key, each in value.items())
+    elif isinstance(value, list):
+        text = listing(brief(each, True) for each in value)
+    else:
+        return f"{value:.8g}" if isinstance(value, float) else str(value)
+    return f"({text})" if nested else text or "none"

@@ -1,6 +1,7 @@
 """The Optimizer protocol, plug-in discovery, and the built-in optimizers."""
 
 from .plugins import find_optimizer, list_optimizers
+from .properties import declares
 from .protocol import Context, Optimizer, Solution
 
-__all__ = ["Context", "Optimizer", "Solution", "find_optimizer", "list_optimizers"]
+__all__ = ["Context", "Optimizer", "Solution", "declares", "find_optimizer", "list_optimizers"]

@@ -3,29 +3,26 @@
 import math
 import time
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol, get_args
+from typing import Any, Protocol, get_args
 
 import numpy as np
 
 from ..scenarios import Plan
+from ..scenarios.planfile import Criterion as Criterion
+from ..scenarios.planfile import Status
 from ..sim import Adversary, Hazard, Stream, UncertaintySet
 from ..sim.hazard import seed_of, support_of
 
 DEFAULT_GAP = 1e-6
 DEFAULT_TIME_LIMIT = 600.0
 
-Status = Literal["optimal", "feasible", "infeasible", "failed"]
-Criterion = Literal[
-    "mean",
-    "mean-cvar",
-    "mean-independent",
-    "mean-value",
-    "mean-worst",
-    "nominal",
-    "position-error",
-    "worst",
-    "worst-mean",
-]
+
+class OptimizerError(Exception):
+    """An optimizer's process went wrong. `log` is what it printed."""
+
+    def __init__(self, fault: str, log: str) -> None:
+        super().__init__(f"{fault}.")
+        self.log = log
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,10 @@ class Solution:
         The fraction that the bound has to prove for the status "optimal".
     message
         Why there is no plan.
+    risk
+        For a criterion that blends the mean with the tail: the tail's weight, and its level.
+    log
+        Any text to keep beside the plan.
     """
 
     plan: Plan | None
@@ -51,10 +52,14 @@ class Solution:
     criterion: Criterion | None = None
     asked_gap: float = DEFAULT_GAP
     message: str = ""
+    risk: tuple[float, float] | None = None
+    log: str = ""
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):
             raise ValueError(f"status is {self.status!r}; choose from {get_args(Status)}")
+        if self.criterion is not None and not isinstance(self.criterion, str):
+            raise ValueError(f"criterion is {self.criterion!r}; choose from {get_args(Criterion)}")
         for name in ("objective", "bound"):
             value = getattr(self, name)  # solvers report "none yet" as an infinity
             known = value is not None and math.isfinite(value)
@@ -109,12 +114,18 @@ class Context:
         The only source of randomness that keeps a study reproducible.
     time_limit
         Seconds, from the creation of the context.
+    worst_case
+        The uncertainty set, with its settings as attributes.
+    seed
+        For a solver that takes a whole number in place of `rng`.
     """
 
     _training: Stream
     adversary: Adversary
     rng: np.random.Generator
     time_limit: float
+    worst_case: Any = None
+    seed: int = 0
     _start: float = field(default_factory=time.monotonic, init=False)
     _counts: list[int] = field(default_factory=list, init=False)
 
@@ -135,9 +146,16 @@ class Context:
         Each `repeat` has other training draws and other random numbers.
         """
         seed = seed_of(seed, "repeat", repeat) if repeat else seed
-        rng = np.random.default_rng(seed_of(seed, "policy", name))
+        rng = np.random.default_rng(own := seed_of(seed, "policy", name))
         training = Stream.named(hazard, seed, "training")
-        return cls(training, worst_case.adversary(problem, hazard), rng, time_limit)
+        return cls(
+            training,
+            worst_case.adversary(problem, hazard),
+            rng,
+            time_limit,
+            worst_case,
+            own % 2**31,
+        )
 
     @property
     def hazard(self) -> Hazard:

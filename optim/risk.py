@@ -1,12 +1,12 @@
 """How losses in many scenarios become one objective."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..scenarios.arrays import Floats
 from ..scenarios.sets import cvar
-from .protocol import Criterion
+from .protocol import Criterion, Solution
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,15 @@ class Risk:
         if self.weight and self.level == 1:
             return "worst" if self.weight == 1 else "mean-worst"
         return "mean-cvar" if self.weight else "mean"
+
+    def stated(self, solution: Solution) -> Solution:
+        """`solution` with what it takes to work out its objective again."""
+        blend = (
+            (self.weight, self.level)
+            if 0 < self.weight < 1 or self.level < 1 <= self.weight
+            else None
+        )
+        return replace(solution, criterion=self.criterion, risk=blend)
 
     def of(self, losses: Floats, probabilities: Floats) -> float:
         """The objective for these losses."""

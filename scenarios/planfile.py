@@ -1,16 +1,65 @@
 """Plan files: JSON with a format version, the kind of problem, the plan and a solver's claims."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from .errors import InputError
 from .problem import Plan, Problem
+from .settings import Amount, Natural, Share, check_value, setting_types
 from .text import read_text
 
 PLAN_FORMAT = 1
 _SHAPE = 'A plan file looks like {"format": 1, "problem": "KIND", "plan": {...}}.'
+
+Status = Literal["optimal", "feasible", "infeasible", "failed"]
+Criterion = Literal[
+    "mean",
+    "mean-cvar",
+    "mean-independent",
+    "mean-value",
+    "mean-worst",
+    "nominal",
+    "position-error",
+    "worst",
+    "worst-mean",
+]
+_Finite = Annotated[float, Field(allow_inf_nan=False)]
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What a plan file says of its plan. Every key is optional.
+
+    `objective` is the plan's value by `criterion`, and no plan has less than `bound`. No scenario
+    of the uncertainty set costs more than `guarantee`. `risk` holds the weight and the level of a
+    blend. A mean may be that of the first `training_draws` of `policy` under `seed`.
+    """
+
+    status: Status = "feasible"
+    criterion: Criterion | None = None
+    objective: _Finite | None = None
+    bound: _Finite | None = None
+    gap: Amount | None = None
+    guarantee: _Finite | None = None
+    risk: tuple[Share, Share] | None = None
+    policy: str = ""
+    seed: Natural | None = None
+    training_draws: Natural = 0
+    timed_out: bool = False
+    message: str = ""
+
+    @classmethod
+    def of(cls, document: Mapping[str, Any]) -> "Claims":
+        """The checked claims in the content of a plan file."""
+        types = setting_types(cls)
+        given = (each.name for each in fields(cls) if document.get(each.name) is not None)
+        return cls(**{key: check_value(types[key], document[key], key) for key in given})
 
 
 def plan_document(problem: Problem, plan: Plan | None, **claims: Any) -> dict[str, Any]:
@@ -20,14 +69,45 @@ def plan_document(problem: Problem, plan: Plan | None, **claims: Any) -> dict[st
 
 def read_plan(source: str | Path | Mapping[str, Any], problem: Problem) -> Plan:
     """The plan in a plan file, or in its parsed content. The plan may still be infeasible."""
-    place = "the plan" if isinstance(source, Mapping) else str(source)
-    text = "" if isinstance(source, Mapping) else read_text(Path(source))
-    try:
-        plan = _unwrap(source if isinstance(source, Mapping) else _parse(text), problem.kind)
+    document = read_json(source)
+    with _about(source):
+        plan = _unwrap(document, problem.kind)
         problem.violations(plan)  # raises if this is no plan at all
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     return plan
+
+
+def read_claims(source: str | Path | Mapping[str, Any]) -> Claims:
+    """The claims in a plan file, or in its parsed content."""
+    document = read_json(source)
+    with _about(source):
+        return Claims.of(document)
+
+
+def read_json(source: str | Path | Mapping[str, Any]) -> Any:
+    """The content of a file, unless it is given already."""
+    if isinstance(source, Mapping):
+        return source
+    text = read_text(Path(source))
+    with _about(source):
+        return _parse(text)
+
+
+def parse_plan_file(text: str, kind: str) -> tuple[Plan | None, Claims]:
+    """A solver's answer, which has no plan if its status is "infeasible" or "failed"."""
+    document = _parse(text)
+    if isinstance(document, Mapping) and document.get("status") in ("infeasible", "failed"):
+        return None, Claims.of(document)
+    return _unwrap(document, kind), Claims.of(document)
+
+
+@contextmanager
+def _about(source: str | Path | Mapping[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{'the plan' if isinstance(source, Mapping) else source}: {error}"
+        ) from None
 
 
 def _parse(text: str) -> Any:
@@ -36,8 +116,10 @@ def _parse(text: str) -> Any:
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"this is not JSON ({where}: {error.msg}). {_SHAPE}") from None
-    except RecursionError:
-        raise InputError(f"it is nested too deeply. {_SHAPE}") from None
+    except (RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"it is nested too deeply, or holds an endless number. {_SHAPE}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from .analyses.stress import stress
     from .analyses.sweep import sweep
     from .catalogue import available
+    from .checking import check
     from .findings import Finding, Plot
     from .folder import load_results
     from .kit import Kit
     from .results import Results
-    from .runner import check, run, sample, solve
+    from .runner import run, sample, solve
     from .study import Study, load_study
 
 __all__ = [
@@ -48,6 +49,7 @@ _HOMES = {
     "Results": "results",
     "Study": "study",
     "available": "catalogue",
+    "check": "checking",
     "load_results": "folder",
     "load_study": "study",
     **{

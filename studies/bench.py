@@ -1,8 +1,9 @@
 """A study at work: it solves each policy once, and scores plans with the study's settings."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, cast
 
 from ..evaluators import Comparison, compare
@@ -53,21 +54,19 @@ class Bench:
 
     def optimize(self, name: str, policy: Optimized, repeat: int = 0) -> dict[str, Any]:
         """Run an optimizer afresh."""
-        context = self.context(name, policy, repeat)
-        document = policy.solve(self.study.problem, context)
-        if (
-            document["status"] == "feasible"
-            and not context.time_left
-            and name in self.study.policies
-        ):
+        study = self.study
+        document = policy.solve(study.problem, self.contexts(name, policy, repeat))
+        document |= {"policy": name, "seed": study.seed}
+        if document["status"] == "feasible" and document["timed_out"] and name in study.policies:
             message = f"{name} ran out of time. 'policies.{name}.time_limit' gives it more."
             warnings.warn(message, InputWarning, stacklevel=2)
         return document
 
-    def context(self, name: str, policy: Optimized, repeat: int = 0) -> Context:
-        """What the optimizer of a policy gets."""
+    def contexts(self, name: str, policy: Optimized, repeat: int = 0) -> Callable[[], Context]:
+        """Makes what the optimizer of a policy gets. The clock starts with each call."""
         study = self.study
-        return Context.create(
+        return partial(
+            Context.create,
             study.problem,
             study.training.get(name, study.hazard),
             study.worst_case,

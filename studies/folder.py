@@ -31,6 +31,7 @@ _ENTRIES = (
     "summary.json",
     "plans",
     "maps",
+    "logs",
     "report.html",
     "manifest.json",
 )
@@ -68,6 +69,8 @@ def save_results(results: Results, maps: Mapping[str, str], folder: Path) -> Non
             write_text(draft / "summary.json", to_json(results.to_dict()))
             for name, plan in results.plans.items():
                 write_text(draft / manifest["plans"][name], to_json(plan))
+                if plan.get("log"):
+                    write_text(draft / "logs" / f"{stems[name]}.log", plan["log"])
             for name, svg in maps.items():
                 write_text(draft / "maps" / f"{stems[name]}.svg", svg)
             write_text(draft / "report.html", render_report(results, maps))
@@ -141,7 +144,9 @@ def _repeats(folder: Path, results: Results) -> bool:
         all(earlier.manifest.get(key) == results.manifest[key] for key in _SAME_RUN)
         and all(earlier.plans[name]["plan"] == new["plan"] for name, new in results.plans.items())
         and all(
-            path.stem in ours for name in ("plans", "maps") for path in folder.glob(f"{name}/*")
+            path.stem in ours
+            for name in ("plans", "maps", "logs")
+            for path in folder.glob(f"{name}/*")
         )
     )
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -90,3 +91,8 @@ def write_draws(path: Path, frame: pd.DataFrame, scenarios: Scenarios) -> None:
             features = [{"type": "Feature", "geometry": at, "properties": row} for at, row in rows]
             collection = {"type": "FeatureCollection", "features": features}
             draft.write_text(to_json(collection, indent=None), encoding="utf-8")
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)

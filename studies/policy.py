@@ -1,22 +1,37 @@
-"""A policy is a way to get a plan: an optimizer with its options, or a plan file."""
+"""A policy is a way to get a plan: an optimizer with its options, a command, or a plan file."""
 
 import inspect
+import sys
 import time
-from collections.abc import Mapping
+import traceback
+from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from pickle import PickleError
+from typing import Annotated, Any
 
-from ..optim import Context, Optimizer, Solution, find_optimizer
+from pydantic import Field
+
+from ..optim import Context, Optimizer, Solution
+from ..optim.command import Command
+from ..optim.isolation import call_isolated
+from ..optim.plugins import is_built_in
 from ..optim.properties import properties_of
+from ..optim.protocol import OptimizerError
+from ..optim.snapshots import changes, snapshot
 from ..scenarios import InputError, Problem, read_plan
-from ..scenarios.errors import suggest
+from ..scenarios.errors import listing, suggest
 from ..scenarios.planfile import plan_document
 from ..scenarios.settings import Count, Limit, check_settings, check_value
 from .document import Document
-from .output import plain
+from .kit import Kit
+from .output import plain, printable
 
 _DEFAULT_REPEATS = 10
+_WAYS = ("optimizer", "command", "plan")
+_Words = Annotated[list[str], Field(min_length=1)]
 
 
 @dataclass(frozen=True)
@@ -32,31 +47,55 @@ class FixedPlan:
 
 @dataclass(frozen=True)
 class Optimized:
-    """An optimizer, its options, its time limit in seconds, and how often it is run."""
+    """An optimizer, its options, its time limit in seconds, and how it is run."""
 
     optimizer: Optimizer
     options: Mapping[str, Any]
     time_limit: float
     repeats: int = 1
+    isolate: bool = False
 
-    def solve(self, problem: Problem, context: Context) -> dict[str, Any]:
+    def solve(self, problem: Problem, contexts: Callable[[], Context]) -> dict[str, Any]:
         """The optimizer's answer, as the content of a plan file. A crash is the status "failed"."""
-        start, untouched = time.perf_counter(), context.rng.bit_generator.state
+        if not self.isolate:
+            return self._call(
+                problem if is_built_in(self.optimizer) else deepcopy(problem), contexts
+            )
+        start = time.perf_counter()
+        try:
+            document, ended = call_isolated(partial(self._call, problem, contexts), self.time_limit)
+        except (TypeError, AttributeError, PickleError) as error:
+            return _failed(
+                problem,
+                f"It cannot be sent to another process ({error}). Set 'isolate' to false.",
+                0,
+            )
+        print(printable(ended.log[-2000:]), end="", file=sys.stderr)
+        document = document or _failed(problem, f"{ended.fault}.", time.perf_counter() - start)
+        log = ended.log + document.get("log", "")
+        return {**document, "log": log} if log else dict(document)
+
+    def _call(self, problem: Problem, contexts: Callable[[], Context]) -> dict[str, Any]:
+        before = {} if is_built_in(self.optimizer) else snapshot(problem)
+        context, start = contexts(), time.perf_counter()
+        untouched = context.rng.bit_generator.state
         try:
             solution = self.optimizer(problem, context, **self.options)
+            seconds, timed_out = time.perf_counter() - start, not context.time_left
+            if before and (changed := changes(before, problem)):
+                raise InputError(
+                    f"it changed its input, problem.{listing(changed, 3)}. Copy that first."
+                )
             if not isinstance(solution, Solution):
                 raise TypeError(f"it returned a {type(solution).__name__}, not a Solution")
-            return _judged(problem, solution, time.perf_counter() - start) | {
+            return _judged(problem, solution, seconds) | {
                 "training_draws": context.draws_seen,
                 "randomised": context.rng.bit_generator.state != untouched,
+                "timed_out": timed_out,
             }
-        except (
-            Exception,
-            SystemExit,
-        ) as error:  # one policy's failure must not cost the others their scores
-            failed = _judged(problem, Solution(None, status="failed"), time.perf_counter() - start)
-            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            return failed | {"message": f"{kind}{error}"}
+        except (Exception, SystemExit) as error:  # it must not cost the others their scores
+            log = error.log if isinstance(error, OptimizerError) else traceback.format_exc()
+            return _failed(problem, _explain(error), time.perf_counter() - start) | {"log": log}
 
 
 Policy = FixedPlan | Optimized
@@ -72,38 +111,72 @@ def failure(name: str, plan_file: Mapping[str, Any]) -> str:
     return f"{name} ({plan_file['status']}): {plan_file.get('message', 'It gave no reason.')}"
 
 
-def read_policy(document: Document, name: str, table: Any, kind: str, time_limit: float) -> Policy:
+def read_policy(document: Document, name: str, table: Any, kit: Kit, kind: str) -> Policy:
     """The policy that the table [policies.NAME] describes."""
     prefix = f"policies.{name}."
     options = check_value(dict[str, Any], table, prefix[:-1])
-    if "plan" in options and "optimizer" not in options:
-        source = check_settings(_plan_keys, options, prefix)["plan"]
-        if isinstance(source, Path):
-            source = document.inputs[prefix + "plan"] = document.locate(source, prefix + "plan")
-        return FixedPlan(source)
-    if "plan" in options:
-        raise InputError(f"[policies.{name}] has both 'optimizer' and 'plan'. Keep one.")
-    if "optimizer" not in options:
-        if unknown := next(iter(options), None):
-            unknown = f" It has '{unknown}'. {suggest(unknown, ['optimizer', 'plan'])}"
-        raise InputError(f"[policies.{name}] needs the key 'optimizer' or 'plan'.{unknown or ''}")
+    match [way for way in _WAYS if way in options]:
+        case ["plan"]:
+            source = check_settings(_plan_keys, options, prefix)["plan"]
+            if isinstance(source, Path):
+                source = document.inputs[prefix + "plan"] = document.locate(source, prefix + "plan")
+            return FixedPlan(source)
+        case ["command"]:
+            words = check_value(_Words, options.pop("command"), prefix + "command")
+            optimizer, named = Command(words, document.folder.resolve(), kit.exchange), False
+        case ["optimizer"] | ["optimizer", "command"] if (
+            found := kit.plugin(
+                "optimizer", options["optimizer"], kind, document.folder, prefix + "optimizer"
+            )
+        ) and ("command" not in options or _takes(found, "command")):
+            optimizer, named = found, not callable(options.pop("optimizer"))
+        case []:
+            unknown = "".join(
+                f" It has '{key}'. {suggest(key, _WAYS)}" for key in list(options)[:1]
+            )
+            raise InputError(
+                f"[policies.{name}] needs the key 'optimizer', 'command' or 'plan'.{unknown}"
+            )
+        case ways:
+            raise InputError(f"[policies.{name}] has both '{ways[0]}' and '{ways[-1]}'. Keep one.")
 
-    optimizer = options.pop("optimizer")
-    if not callable(optimizer):
-        try:
-            optimizer = find_optimizer(kind, str(optimizer))
-        except InputError as error:
-            raise InputError(f"'{prefix}optimizer': {error}") from None
-    limit = check_value(Limit, options.pop("time_limit", time_limit), prefix + "time_limit")
-    repeats = _DEFAULT_REPEATS if properties_of(optimizer).randomised else 1
-    if "repeats" not in inspect.signature(optimizer).parameters:  # else it is the optimizer's own
-        repeats = check_value(Count, options.pop("repeats", repeats), prefix + "repeats")
-    options = document.settings(optimizer, options, prefix, ["optimizer", "repeats", "time_limit"])
-    return Optimized(optimizer, options, limit, repeats)
+    def own(key: str, annotation: Any, default: Any) -> Any:
+        """One of our keys, unless the optimizer has an option of that name."""
+        return (
+            default
+            if _takes(optimizer, key)
+            else check_value(annotation, options.pop(key, default), prefix + key)
+        )
+
+    limit = check_value(Limit, options.pop("time_limit", kit.time_limit), prefix + "time_limit")
+    repeats = own("repeats", Count, _DEFAULT_REPEATS if properties_of(optimizer).randomised else 1)
+    isolate = own("isolate", bool, named and not is_built_in(optimizer))
+    keys = optimizer.__call__ if isinstance(optimizer, Command) else optimizer
+    options = document.settings(
+        keys, options, prefix, ["optimizer", "isolate", "repeats", "time_limit"]
+    )
+    return Optimized(optimizer, options, limit, repeats, isolate)
+
+
+def _takes(optimizer: Optimizer, key: str) -> bool:
+    return key in inspect.signature(optimizer).parameters
 
 
 def _plan_keys(*, plan: Path | dict[str, Any]) -> None:
     """The keys of a fixed plan's table."""
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, InputError | OptimizerError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)[1:2]  # the optimizer's own
+    place = "".join(f" ({Path(it.filename).name}, line {it.lineno})" for it in frames)
+    hint = ". It tried to change its input: copy that first" * ("is read-only" in str(error))
+    return f"{type(error).__name__}: {error}{place}{hint}"
+
+
+def _failed(problem: Problem, message: str, seconds: float) -> dict[str, Any]:
+    return _judged(problem, Solution(None, status="failed", message=message), seconds)
 
 
 def _judged(problem: Problem, solution: Solution, seconds: float | None) -> dict[str, Any]:
@@ -113,6 +186,7 @@ def _judged(problem: Problem, solution: Solution, seconds: float | None) -> dict
     document = plan_document(
         problem, plan, status=solution.status, **plain(claims), seconds=seconds
     )
+    document |= {key: plain(value) for key in ("risk", "log") if (value := getattr(solution, key))}
     if plan is None:
         status = "infeasible" if solution.status == "infeasible" else "failed"
         return document | {

@@ -1,16 +1,15 @@
 """The commands, as Python calls. Each takes a `Study`, or what `load_study` takes."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..evaluators import Check, check_plan
 from ..evaluators.comparison import Draws
 from ..evaluators.scoring import scoring_set
 from ..evaluators.tasks import Progress, no_progress
-from ..scenarios import InputError, read_plan
+from ..optim.command import Command
+from ..scenarios import InputError
 from ..scenarios.settings import Count, Natural, checked
 from .analyses.analysis import check_suffix
 from .analyses.together import in_a_run
@@ -94,27 +93,15 @@ def solve(
     return document
 
 
-@checked
-def check(
-    study: StudyLike,
-    plan: str | Path | Mapping[str, Any],
-    *,
-    draws: Draws | None = None,
-    seed: Natural | None = None,
-    progress: Progress = no_progress,
-) -> Check:
-    """Check a plan file, or its content, against the rules, and score it if it is feasible."""
-    study = as_study(study, draws, seed)
-    return check_plan(
-        study.problem,
-        read_plan(plan, study.problem),
-        study.hazard,
-        study.worst_case,
-        draws=study.draws,
-        seed=study.seed,
-        search_seconds=study.search_seconds,
-        sampling=study.sampling,
-        progress=progress,
+def request(study: StudyLike, policy: str | None = None, seed: int | None = None) -> dict[str, Any]:
+    """What a command would read, with the options of `policy`."""
+    bench = Bench(as_study(study, None, seed))
+    chosen = bench.study.policy_of({"command": [""]}) if policy is None else bench.policy(policy)
+    if isinstance(chosen, FixedPlan):
+        raise InputError(f"{policy!r} is a plan file, which gets no request. Name another policy.")
+    command = Command([], Path(), bench.study.kit.exchange)
+    return command.request(
+        bench.study.problem, bench.contexts(policy or "", chosen)(), **chosen.options
     )
 
 

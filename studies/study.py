@@ -52,6 +52,7 @@ class Study:
     precision: float | None = None
     max_draws: int = DEFAULT_MAX_DRAWS
     analyses: Mapping[str, Any] = field(default_factory=dict, repr=False)  # settings, by table
+    metrics: Mapping[str, Callable[..., Any]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def stream(self) -> Stream:
@@ -61,6 +62,10 @@ class Study:
     def changed(self, overrides: Mapping[str, Any]) -> "Study":
         """The same study with other values for some dotted keys."""
         return _open(self.document.copy(), {"seed": self.seed, "draws": self.draws, **overrides})
+
+    def policy_of(self, table: Mapping[str, Any]) -> Policy:
+        """The policy of another table like those under [policies]."""
+        return read_policy(self.document, "", dict(table), self.kit, self.problem.kind)
 
     def hazard_of(self, table: Mapping[str, Any], key: str) -> Hazard:
         """The hazard of another table like [hazard], which stands under `key`."""
@@ -131,13 +136,13 @@ def _build(
     sweep: _Table | None = None,
     quality: _Table | None = None,
     stress: _Table | None = None,
+    metrics: _Table | None = None,
 ) -> Study:
     if "kind" not in problem:
         kinds = listing(plugin_names("problem"))
         raise InputError(f"the key 'problem.kind' is missing. Add it, as one of: {kinds}.")
-    kind = str(problem.pop("kind"))
+    kit, kind = _read_kit(problem.pop("kind"), document)
     policies = {name: copy(table) for name, table in (policies or {}).items()}
-    kit: Kit = load_plugin("problem", kind)
     worst_case, engine = worst_case or {}, engine or {}
     search_seconds = _take(worst_case, "worst_case.time_limit", Limit, DEFAULT_SEARCH_SECONDS)
     replications = _take(engine, "engine.replications", Natural, DEFAULT_REPLICATIONS)
@@ -151,15 +156,18 @@ def _build(
     own_hazards = {
         name: read_hazard(table.pop("hazard"), f"policies.{name}.hazard")
         for name, table in policies.items()
-        if isinstance(table, dict) and {"optimizer", "hazard"} <= table.keys()
+        if isinstance(table, dict) and "hazard" in table and "plan" not in table
     }
     worst_case = document.settings(kit.worst_case, worst_case, "worst_case.", ["time_limit"])
     engine = document.settings(kit.engine or _no_settings, engine, "engine.", ["replications"])
     chosen = {
-        name: read_policy(document, name, table, kind, kit.time_limit)
-        for name, table in policies.items()
+        name: read_policy(document, name, table, kit, kind) for name, table in policies.items()
     }
 
+    measured = {
+        name: _read_metric(document, kit, kind, it, f"metrics.{name}")
+        for name, it in (metrics or {}).items()
+    }
     tables = {"conservatism": conservatism, "sweep": sweep, "quality": quality, "stress": stress}
     analyses = {name: read_settings(name, it) for name, it in tables.items() if it is not None}
     for name, settings in analyses.items():
@@ -186,15 +194,35 @@ def _build(
         precision=precision,
         max_draws=max_draws,
         analyses=analyses,
+        metrics=measured,
     )
+
+
+def _read_kit(kind: Any, document: Document) -> tuple[Kit, str]:
+    """The kit, and the name under which its hazards and optimizers are registered."""
+    kit = (
+        kind if isinstance(kind, Kit) else load_plugin("problem", str(kind), folder=document.folder)
+    )
+    if not isinstance(kit, Kit):
+        raise InputError(f"'problem.kind' is {kind!r}, which is no Kit. Name one.")
+    return kit, kind if isinstance(kind, str) else "given"
 
 
 def _read_hazard(
     document: Document, kit: Kit, kind: str, table: Any, key: str
 ) -> Callable[[Problem, UncertaintySet], Hazard]:
     table = check_value(_Table, table, key)
-    make = load_plugin("hazard", str(table.pop("kind", kit.default_hazard)), kind)
+    name = table.pop("kind", kit.default_hazard or next(iter(kit.hazards), ""))
+    make = kit.plugin("hazard", name, kind, document.folder, f"{key}.kind")
     return partial(make, **document.settings(make, table, f"{key}.", ["kind"]))
+
+
+def _read_metric(
+    document: Document, kit: Kit, kind: str, table: Any, key: str
+) -> Callable[..., Any]:
+    table = dict(table) if isinstance(table, dict) else {"kind": table}
+    measure = kit.plugin("metric", table.pop("kind", ""), kind, document.folder, key)
+    return partial(measure, **document.settings(measure, table, f"{key}.", ["kind"]))
 
 
 def _no_settings() -> Any:

@@ -12,9 +12,11 @@ from rich.table import Table
 
 from ..evaluators import Check
 from ..evaluators.tasks import Progress
-from ..evaluators.words import figure, percent
-from ..scenarios.errors import counted, listing
+from ..evaluators.words import brief, figure, percent
+from ..scenarios.errors import counted
 from .analyses.analysis import Analysis
+from .check_reports import RESULTS
+from .output import printable
 from .results import Results
 from .study import Study
 from .tables import TextTable, engine_table, failures, finding_table, ranking_table, refutations
@@ -28,7 +30,7 @@ def say(*paragraphs: str, style: str = "") -> None:
     """Print text. It is wrapped in a terminal, and left whole for a log or a pipe."""
     console = _console()
     for paragraph in paragraphs:
-        console.print(paragraph, style=style, soft_wrap=not console.is_terminal)
+        console.print(printable(paragraph), style=style, soft_wrap=not console.is_terminal)
 
 
 @contextmanager
@@ -90,6 +92,7 @@ def show_solution(policy: str, document: Mapping[str, Any]) -> None:
     say(f"{policy}: {document['status']}{took}", style="bold")
     if "message" in document:
         say(document["message"], style="red")
+        say(*document.get("log", "").splitlines()[-15:], style="dim")
     if document["objective"] is not None:
         say(f"Objective: {figure(document['objective'])}")
     if document["gap"] is not None:
@@ -100,11 +103,12 @@ def show_solution(policy: str, document: Mapping[str, Any]) -> None:
 
 def show_check(study: Study, check: Check) -> None:
     """The violations, or else the scores."""
-    if not check.ok:
+    if not check.feasible:
         say("The plan is infeasible.", style="bold red")
         say(*(f"{each.rule}: {each.message}" for each in check.violations))
         return
-    say("The plan is feasible.", style="bold green")
+    verdict = "The plan is feasible." if check.ok else "The plan is feasible, but fails a test."
+    say(verdict, style="bold green" if check.ok else "bold red")
     if check.expected:
         mean, low, high = map(figure, check.expected)
         basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
@@ -121,6 +125,9 @@ def show_check(study: Study, check: Check) -> None:
         )
         say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
         say(*(f"  {line}" for line in _outline(worst.scenario)))
+    for each in check.outcomes:
+        style = {True: "", False: "bold red", None: "yellow"}[each.passed]
+        say(f"{each.rule}, {RESULTS[each.passed]}: {each.message}", style=style)
     say("", study.hazard.description, study.worst_case.description, style="dim")
 
 
@@ -139,17 +146,7 @@ def show_catalogue(catalogue: pd.DataFrame) -> None:
 
 def _outline(data: Mapping[str, Any]) -> list[str]:
     """A line for each part of a plan or a scenario, cut short if it is long."""
-
-    def brief(value: Any, nested: bool = True) -> str:
-        if isinstance(value, Mapping):
-            text = listing(f"{key} = {brief(each)}" for key, each in value.items())
-        elif isinstance(value, list):
-            text = listing(brief(each) for each in value)
-        else:
-            return f"{value:.8g}" if isinstance(value, float) else str(value)
-        return f"({text})" if nested else text or "none"
-
-    return [f"{key}: {brief(value, nested=False)}" for key, value in data.items()]
+    return [f"{key}: {brief(value)}" for key, value in data.items()]
 
 
 def _narrower(text: TextTable) -> TextTable:
@@ -173,6 +170,6 @@ def _show_table(text: TextTable) -> None:
             width = max(*(len(row[at]) for row in text.rows), *map(len, heading.split()))
             table.add_column(heading, justify="right", min_width=width, max_width=max(width, 12))
     for row in text.rows:
-        table.add_row(*row)
+        table.add_row(*map(printable, row))
     say(text.caption)
     _console().print(table, "", crop=False)

@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["scenarios", "sim", "optim", "evaluators", "studies"]
-GENERIC = {"analyses", "cli"}
+GENERIC = {"analyses", "cli", "testing"}
 
 
 def imports(layer):

@@ -2,6 +2,7 @@
 
 from ...scenarios.evacuation import Evacuation
 from ...scenarios.settings import Share, checked
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution
 from ..relief.baseline import cheapest_first
 from ..relief.monolith import solve_monolith
@@ -9,6 +10,7 @@ from ..relief.task import Task
 from .dive import solve_by_diving
 
 
+@declares(exact=True)
 @checked
 def decomposition(problem: Evacuation, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The least cost of a full evacuation, with a proven bound."""
@@ -16,6 +18,7 @@ def decomposition(problem: Evacuation, context: Context, *, gap: Share = DEFAULT
     return task.solve(lambda task: solve_by_diving(task, gap, context.time_left), gap)
 
 
+@declares(exact=True)
 @checked
 def monolithic(problem: Evacuation, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The same as one integer programme on HiGHS, for reference."""
@@ -23,6 +26,7 @@ def monolithic(problem: Evacuation, context: Context, *, gap: Share = DEFAULT_GA
     return task.solve(lambda task: solve_monolith(task, gap, context.time_left), gap)
 
 
+@declares(invariant=["names", "units"])
 def cheapest(problem: Evacuation, context: Context) -> Solution:
     """Open what is cheapest for its capacity, until all are served. It ignores distance."""
     return Task.of(problem, context, 1).solve(cheapest_first, None)

@@ -11,6 +11,7 @@ from ...scenarios.failures.readers import lone_parts
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.siting import Siting
 from ...scenarios.settings import Count, Share, checked
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Criterion, Solution
 from .master import Worse, minimise
 from .means import Independent, Mean, Weighted
@@ -20,6 +21,7 @@ DEFAULT_DRAWS = 2000
 _DRAWS_FOR_MARGINALS = 20_000
 
 
+@declares(exact=True)
 @checked
 def reliable(
     problem: Siting,
@@ -40,12 +42,14 @@ def reliable(
     )
 
 
+@declares(exact=True)
 @checked
 def nominal(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The least loss when nothing fails."""
     return _solve(problem, context, Weighted.over(problem, problem.calm()), None, gap, "nominal")
 
 
+@declares(exact=True)
 @checked
 def robust(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The least loss under the worst `max_failures` failures."""
@@ -58,12 +62,13 @@ def robust(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> So
     return _solve(problem, context, calm, Pool(calm, oracle), gap, "worst")
 
 
+@declares(exact=True)
 @checked
 def distributionally_robust(
     problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP
 ) -> Solution:
     """The least mean loss under the worst correlation, given only how often each part fails."""
-    chances = _chances(problem, context)
+    chances = failure_chances(problem, context)
     mean, routes = Weighted.over(problem, nested(problem, chances)), problem.access.listed
     uncertain = np.append((chances > 0) & (chances < 1), False)
     # Parts in series do most harm if they fail in turn. Without any, failing together is worst.
@@ -84,6 +89,7 @@ def distributionally_robust(
     return Solution.bounded(plan, best.objective, bound, gap, "worst-mean")
 
 
+@declares(invariant=["names", "order", "units"], monotone=True)
 def existing(problem: ReliableLocation, context: Context) -> Solution:
     """The sites that stand today."""
     if not problem.existing.any():
@@ -100,14 +106,14 @@ def mean_loss(
     profile, routes = getattr(context.hazard, "profile", None), problem.access.listed
     independent = ignore_correlation or (profile is not None and profile.is_independent)
     if independent and routes is not None and draws is None:
-        return Independent(problem, _chances(problem, context), problem.usable(routes))
+        return Independent(problem, failure_chances(problem, context), problem.usable(routes))
     if ignore_correlation:
-        alone = Profile(lone_parts(problem.parts, _chances(problem, context)))
+        alone = Profile(lone_parts(problem.parts, failure_chances(problem, context)))
         return Weighted.over(problem, alone.sample(context.rng, draws or DEFAULT_DRAWS))
     return Weighted.over(problem, context.scenarios(draws, DEFAULT_DRAWS))
 
 
-def _chances(problem: Siting, context: Context) -> Floats:
+def failure_chances(problem: Siting, context: Context) -> Floats:
     """How often each part fails: by the hazard's profile, or else in its training draws."""
     if (profile := getattr(context.hazard, "profile", None)) is not None:
         return np.asarray(profile.chances(problem.parts))

@@ -11,6 +11,7 @@ from ...scenarios import Plan
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Count, Share, checked
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
 from ..risk import Risk
 from .decomposition import Master
@@ -20,11 +21,13 @@ _DEFAULT_DRAWS = 200
 _Level = Annotated[float, Field(ge=0, lt=1)]
 
 
+@declares(invariant=["names", "order", "units"], monotone=True)
 def none(problem: Prepositioning, context: Context) -> Solution:
     """Open nothing, and pay for every shortage."""
     return Solution({"facilities": {}, "stock": {}})
 
 
+@declares(exact=True)
 @checked
 def stochastic(
     problem: Prepositioning,
@@ -43,6 +46,7 @@ def stochastic(
     return _decompose(problem, impacts, risk, gap, context.time_left)
 
 
+@declares(exact=True)
 @checked
 def extensive_form(
     problem: Prepositioning,
@@ -61,6 +65,7 @@ def extensive_form(
     return _solution(problem, impacts, risk, gap, *found)
 
 
+@declares(exact=True)
 @checked
 def mean_value(
     problem: Prepositioning,
@@ -75,6 +80,7 @@ def mean_value(
     return replace(_solution(problem, mean, Risk(), gap, *found), criterion="mean-value")
 
 
+@declares(exact=True)
 @checked
 def robust(problem: Prepositioning, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """Minimise the worst case of the study's uncertainty set, by scenario generation."""
@@ -127,4 +133,4 @@ def _solution(
     stock = problem.fit(facilities, np.where(stock > 1e-11 * stock.max(axis=0), stock, 0))
     plan = problem.plan(facilities, np.vectorize(lambda units: float(f"{units:.11g}"))(stock))
     objective = risk.of(problem.loss(plan, impacts), impacts.probabilities)
-    return Solution.bounded(plan, objective, bound, gap, risk.criterion)
+    return risk.stated(Solution.bounded(plan, objective, bound, gap, None))

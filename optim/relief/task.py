@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -97,7 +97,14 @@ class Task:
             if reason := why_infeasible(self.problem, self.needs):
                 return Solution(None, status="infeasible", message=reason)
             return Solution(None, status="failed", message="No plan was found within 'time_limit'.")
-        plan, criterion = self.problem.plan(design), self.risk.criterion
-        if gap is None:
-            return Solution(plan, objective, criterion=criterion)
-        return Solution.bounded(plan, objective, bound, gap, criterion)
+        plan = self.problem.plan(design)
+        found = (
+            Solution(plan, objective)
+            if gap is None
+            else Solution.bounded(plan, objective, bound, gap, None)
+        )
+        if (
+            self.problem.planned is None and self.risk.weight == 1
+        ):  # the worst of a sample is no guarantee
+            return replace(found, criterion="mean-worst", risk=(1, 1))
+        return self.risk.stated(found)

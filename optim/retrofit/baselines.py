@@ -9,11 +9,13 @@ from ..properties import declares
 from ..protocol import Context, Solution
 
 
+@declares(invariant=["names", "order", "units"], monotone=True)
 def none(problem: Retrofit, context: Context) -> Solution:
     """Retrofit nothing, and keep the whole budget for recovery."""
     return Solution({"retrofit": {}})
 
 
+@declares(invariant=["names", "units"])
 @checked
 def greedy(problem: Retrofit, context: Context, *, budget_share: Share = 1) -> Solution:
     """Buy the retrofits that keep the most people home per dollar, were every location hit."""
@@ -28,7 +30,7 @@ def greedy(problem: Retrofit, context: Context, *, budget_share: Share = 1) -> S
     return Solution(problem.plan(slots))
 
 
-@declares(randomised=True)
+@declares(randomised=True, invariant=["names", "units"])
 @checked
 def random(problem: Retrofit, context: Context, *, budget_share: Share = 1) -> Solution:
     """Visit the locations in random order, and give each a random retrofit that still fits."""

@@ -7,10 +7,12 @@ import numpy as np
 from ...scenarios.arrays import resolution
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Share, checked
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
 from .extensive import ExtensiveForm
 
 
+@declares(exact=True)
 @checked
 def robust(problem: Retrofit, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """Minimise the worst case, with a proof.

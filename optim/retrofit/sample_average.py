@@ -8,6 +8,7 @@ from ...scenarios.knapsack import best_choice, make_menu
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
 from ...scenarios.settings import Count, Share, checked
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
 from .extensive import ExtensiveForm
 from .local_search import Sample, good_plan
@@ -16,6 +17,7 @@ _DEFAULT_DRAWS = 1000
 _MOST_RECOVERIES = 100_000  # beyond this, building the model alone would take too long
 
 
+@declares(exact=True)
 @checked
 def stochastic(
     problem: Retrofit, context: Context, *, draws: Count | None = None, gap: Share = DEFAULT_GAP

@@ -13,6 +13,7 @@ from ...scenarios.settings import Amount, Count, Natural, checked
 from ..location.local_search import greedy_sites, neighbours, relocate
 from ..location.master import minimise
 from ..location.optimizers import mean_loss
+from ..properties import declares
 from ..protocol import Context, Solution
 from .position_error import PositionError
 
@@ -20,6 +21,7 @@ _START_GAP = 1e-3
 _SHAKEN_SITES = 120
 
 
+@declares(invariant=["names", "units"])
 @checked
 def greedy(problem: Sensors, context: Context, *, draws: Count | None = None) -> Solution:
     """Install the sensor that gains most, while one pays. A heuristic."""

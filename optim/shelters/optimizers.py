@@ -2,6 +2,7 @@
 
 from ...scenarios.settings import Count, Share, checked
 from ...scenarios.shelters import Shelters
+from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution
 from ..relief.baseline import cheapest_first
 from ..relief.benders import solve_benders
@@ -9,6 +10,7 @@ from ..relief.monolith import solve_monolith
 from ..relief.task import Task
 
 
+@declares(exact=True)
 @checked
 def decomposition(
     problem: Shelters,
@@ -23,6 +25,7 @@ def decomposition(
     return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)
 
 
+@declares(exact=True)
 @checked
 def monolithic(
     problem: Shelters,
@@ -37,6 +40,7 @@ def monolithic(
     return task.solve(lambda task: solve_monolith(task, gap, context.time_left), gap)
 
 
+@declares(invariant=["names", "units"])
 @checked
 def cheapest(
     problem: Shelters, context: Context, *, worst_weight: Share = 0.5, draws: Count | None = None

@@ -157,6 +157,15 @@ class ReliefProblem(ABC):
         """The fixed costs and the cost of the best response, with the penalty for the unserved."""
         return self.network.fixed_cost(self.design(plan)) + self._outcomes(plan, scenarios)[:, 0]
 
+    def planning_loss(self, plan: Plan, scenarios: Needs) -> Floats:
+        """The loss as the optimizers count it: with everybody served, whatever the penalty."""
+        design, costs = self.design(plan), []
+        for people, days in zip(scenarios.people, scenarios.days, strict=True):
+            recourse = Recourse.insisting(self.network, people, days)
+            response = recourse.respond(design)
+            costs.append(response.cost if recourse.serves_all(response) else math.inf)
+        return np.asarray(self.network.fixed_cost(design) + np.array(costs))
+
     def unserved(self, plan: Plan, scenarios: Needs) -> Floats:
         """The people whom the best response to each scenario leaves without shelter or supplies."""
         return self._outcomes(plan, scenarios)[:, 1]

@@ -135,7 +135,7 @@ def optimism(bench: Bench, comparison: Comparison) -> Analysis:
 def _optimism(bench: Bench, name: str, scores: Comparison) -> dict[str, float]:
     if not (seen := bench.solve(name).get("training_draws")) or name in bench.study.training:
         return {}
-    training = bench.context(name, cast(Optimized, bench.policy(name))).draws(seen)
+    training = bench.contexts(name, cast(Optimized, bench.policy(name)))().draws(seen)
     own = float(training.probabilities @ bench.study.problem.loss(bench.plan(name), training))
     more = scores.estimator.mean(scores.losses[name].to_numpy() - own)
     return {"training_draws": seen, "in_sample": own, **more.named("optimism")}

@@ -2,7 +2,7 @@
 
 import inspect
 
-from ..policy import Optimized, read_policy
+from ..policy import Optimized
 from ..study import Study
 
 DEFAULT_NAME = "the expected-value plan"
@@ -13,7 +13,7 @@ def default_reference(study: Study) -> Optimized | None:
     """The problem's own expected-value policy, if it has one."""
     if (table := study.kit.expected_value) is None:
         return None
-    policy = read_policy(study.document, "", dict(table), study.problem.kind, study.kit.time_limit)
+    policy = study.policy_of(table)
     return policy if isinstance(policy, Optimized) else None
 
 

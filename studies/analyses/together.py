@@ -7,6 +7,7 @@ from ...evaluators import Comparison
 from ..bench import Bench, PolicyError
 from .analysis import Analysis
 from .conservatism import judge
+from .metrics import metrics
 from .quality import assess, optimism
 from .reference import own_reference
 from .repeats import repeats
@@ -21,6 +22,7 @@ _ON_REQUEST: dict[str, _Work] = {"quality": assess, "stress": stress_bench, "swe
 def in_a_run(bench: Bench, comparison: Comparison) -> list[Analysis]:
     """Those for which the study has a table, and those that come at little cost."""
     asked: list[tuple[_Work, Any]] = [
+        (metrics, comparison),
         (_conservatism, comparison),
         (repeats, comparison),
         (optimism, comparison),

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from . import analyses, plans
+from . import analyses, plans, plugins
 
 app = typer.Typer(
     help="Stress-test disaster plans and the optimizers that make them.",
@@ -24,6 +24,9 @@ for _command in (
     analyses.quality,
     analyses.stress,
     analyses.replay,
+    plugins.init,
+    plugins.request,
+    plugins.schema,
 ):
     app.command()(_command)
 app.command("list")(plans.list_all)

@@ -76,15 +76,39 @@ def check(
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan file.")],
     draws: Draws = None,
     seed: Seed = None,
+    claims: Annotated[bool, typer.Option(help="Test what the file claims.")] = True,
+    rival_seconds: Annotated[float, typer.Option(help="How long to seek a better plan.")] = 10,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(help="A plan file or an earlier check --json, not to fall behind."),
+    ] = None,
+    tolerance: Annotated[float, typer.Option(help="The fraction by which it may fall behind.")] = 0,
+    junit: Annotated[Path | None, typer.Option(help="A JUnit XML file to write.")] = None,
+    markdown: Annotated[Path | None, typer.Option(help="A Markdown summary to write.")] = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check a plan against the rules, and find its mean loss and worst case."""
-    from .. import runner, terminal
+    """Check a plan against the rules, its own claims and a baseline, and score it."""
+    from .. import check_reports, checking, terminal
+    from ..output import write_text
 
     with working(as_json) as progress:
         loaded = load(study, overrides)
-        outcome = runner.check(loaded, plan, draws=draws, seed=seed, progress=progress)
+        outcome = checking.check(
+            loaded,
+            plan,
+            draws=draws,
+            seed=seed,
+            claims=claims,
+            rival_seconds=rival_seconds,
+            baseline=baseline,
+            tolerance=tolerance,
+            progress=progress,
+        )
+        if junit:
+            write_text(junit, check_reports.junit(outcome, loaded.title))
+        if markdown:
+            write_text(markdown, check_reports.markdown(outcome, loaded.title, loaded.problem.unit))
     if as_json:
         print_json(outcome.to_dict())
     else:

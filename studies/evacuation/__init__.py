@@ -4,6 +4,7 @@ from typing import Any
 
 from ...scenarios import InputError, evacuation
 from ...scenarios.evacuation import Evacuation
+from ...scenarios.exchange import TEXT, array, by_name
 from ...scenarios.settings import Natural, Positive
 from ...scenarios.tables import Source
 from ..relief.kit import GENERATED, Size, build, relief_kit
@@ -28,6 +29,7 @@ def _read(
     return build(Evacuation.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
 
 
-KIT = relief_kit("open shelters and centres for a full evacuation", _read, __file__)
+_PLAN = {"shelters": by_name(TEXT), "centres": array(TEXT)}
+KIT = relief_kit("open shelters and centres for a full evacuation", _read, __file__, _PLAN)
 
 __all__: list[str] = []

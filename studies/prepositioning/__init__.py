@@ -4,9 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...scenarios.prepositioning import Prepositioning
+from ...scenarios.prepositioning.exchange import EXCHANGE
 from ...scenarios.tables import Source
 from ...sim.prepositioning import Failures, Relief
-from ..kit import Kit
+from ..kit import Kit, on_first_use
 from .map import draw_map
 
 
@@ -34,6 +35,13 @@ KIT = Kit(
     draw_map=draw_map,
     studies=Path(__file__).parent,
     expected_value={"optimizer": "stochastic", "cvar_weight": 0, "gap": 0.001},
+    exchange=EXCHANGE,
+    rivals={
+        "worst": {"optimizer": "robust"},
+        "mean-cvar": {"optimizer": "stochastic"},
+        "mean-value": {"optimizer": "mean-value"},
+    },
+    specimens=on_first_use(f"{__name__}.specimens", "specimens"),
 )
 
 __all__: list[str] = []

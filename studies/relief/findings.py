@@ -16,6 +16,7 @@ from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.shelters import Shelters
 from ...sim.hazard import support_of
+from ..bench import Bench
 from ..findings import Finding
 from ..policy import Optimized
 from ..study import Study
@@ -79,11 +80,11 @@ def _service(study: Study, plan: Plan, scenarios: Needs) -> dict[str, float]:
 def _solve(
     study: Study, name: str, problem: ReliefProblem, **options: Any
 ) -> tuple[dict[str, Any], Context]:
-    policy, hazard = cast(Optimized, study.policies[name]), study.training.get(name, study.hazard)
-    context = Context.create(
-        problem, hazard, study.worst_case, seed=study.seed, name=name, time_limit=policy.time_limit
-    )
-    return replace(policy, options={**policy.options, **options}).solve(problem, context), context
+    policy = cast(Optimized, study.policies[name])
+    contexts = Bench(replace(study, problem=problem)).contexts(name, policy)
+    return replace(policy, options={**policy.options, **options}).solve(
+        problem, contexts
+    ), contexts()
 
 
 def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 from ...optim import Optimizer
 from ...optim.relief.benders import serving_given
 from ...scenarios import InputError
+from ...scenarios.exchange import Schema
+from ...scenarios.relief.exchange import relief_exchange
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import check_settings
 from ...sim import Hazard
@@ -22,9 +24,16 @@ GENERATED = "The places are generated, and lie on the Gulf coast only for the st
 
 
 def relief_kit(
-    summary: str, read: Callable[..., ReliefProblem], home: str, **for_the_mean: Any
+    summary: str,
+    read: Callable[..., ReliefProblem],
+    home: str,
+    plan: Mapping[str, Schema],
+    **for_the_mean: Any,
 ) -> Kit:
-    """`home` is a file beside the built-in studies; `for_the_mean` are options of the optimizer."""
+    """`home` is a file beside the built-in studies, and `plan` the members of a plan.
+
+    `for_the_mean` are the options with which the optimizer minimises the mean.
+    """
     return Kit(
         summary=summary,
         read=read,
@@ -41,8 +50,15 @@ def relief_kit(
             "time_limit": 30,
             **for_the_mean,
         },
-        least_mean=_least_mean if for_the_mean else lambda *_: None,
+        least_mean=_least_mean if for_the_mean else _none,
+        exchange=relief_exchange(**plan),
+        rivals={name: {"optimizer": "decomposition"} for name in ("worst", "mean-worst")},
+        specimens=on_first_use(f"{__package__}.specimens", Path(home).parent.name),
     )
+
+
+def _none(*_: Any) -> None:
+    """A problem with one scenario has no mean to plan for."""
 
 
 def _least_mean(problem: ReliefProblem, hazard: Hazard) -> Optimizer | None:

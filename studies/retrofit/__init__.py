@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from ...scenarios.retrofit.exchange import EXCHANGE
 from ...sim.retrofit import PathSet, Rebuilding
-from ..kit import Kit
+from ..kit import Kit, on_first_use
 from .map import draw_map
 from .reader import read_retrofit
 
@@ -17,6 +18,9 @@ KIT = Kit(
     studies=Path(__file__).parent,
     time_limit=60,
     expected_value={"optimizer": "stochastic", "gap": 0.02, "time_limit": 20},
+    exchange=EXCHANGE,
+    rivals={"worst": {"optimizer": "robust"}},
+    specimens=on_first_use(f"{__name__}.specimens", "specimens"),
 )
 
 __all__: list[str] = []

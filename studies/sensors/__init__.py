@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from ...scenarios.sensors.exchange import EXCHANGE
 from ...sim.sensors import FailedSensors, Upkeep
 from ..kit import Kit, on_first_use
+from ..location.criteria import CRITERIA, RIVALS
 from .findings import findings
 from .reader import read_problem
 
@@ -18,6 +20,10 @@ KIT = Kit(
     time_limit=60,
     findings=findings,
     expected_value={"optimizer": "reliable", "ignore_correlation": False, "gap": 0.001},
+    exchange=EXCHANGE,
+    rivals=RIVALS,
+    criteria=CRITERIA,
+    specimens=on_first_use(f"{__name__}.specimens", "specimens"),
 )
 
 __all__: list[str] = []

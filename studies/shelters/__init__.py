@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...scenarios import InputError
+from ...scenarios.exchange import TEXT, array
 from ...scenarios.settings import Natural, Positive
 from ...scenarios.shelters import Shelters, from_census
 from ...scenarios.shelters import generate as generate_tables
@@ -42,10 +43,12 @@ def _read(
     return build(Shelters.from_tables, made, tables, settings, note, optional=("scenarios",))
 
 
+_PLAN = {"shelters": array(TEXT), "centres": array(TEXT)}
 KIT = relief_kit(
     "open shelters and centres for the worst storm and the mean one",
     _read,
     __file__,
+    _PLAN,
     worst_weight=0,
 )
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...scenarios import staging
+from ...scenarios.exchange import TEXT, array
 from ...scenarios.settings import Natural
 from ...scenarios.staging import Staging
 from ...scenarios.tables import Source
@@ -29,8 +30,9 @@ def _read(
     return build(Staging.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
 
 
+_PLAN = {"stores": array(TEXT)}
 KIT = relief_kit(
-    "open central stores that reach any landfall in time", _read, __file__, worst_weight=0
+    "open central stores that reach any landfall in time", _read, __file__, _PLAN, worst_weight=0
 )
 
 __all__: list[str] = []

@@ -1,0 +1,53 @@
+"""The user's own measures of a plan."""
+
+import numpy as np
+import pandas as pd
+
+from ...evaluators import Comparison, Estimate, Estimator
+from ...evaluators.scoring import scoring_set
+from ...scenarios import Plan
+from ..bench import Bench
+from ..findings import Finding
+from .analysis import Analysis
+
+_MOST_DRAWS = 100_000
+
+
+def metrics(bench: Bench, comparison: Comparison) -> Analysis:
+    """The mean of each of the study's metrics on the scoring draws. One that fails is left out."""
+    study, plans = bench.study, bench.feasible(map(str, comparison.losses))
+    if not study.metrics or not plans:
+        return Analysis(study.title, {})
+    scenarios = scoring_set(study.stream, min(len(comparison.losses), _MOST_DRAWS))
+    estimator, columns, failures = (
+        Estimator(scenarios.weights, comparison.exact, comparison.risk),
+        {},
+        [],
+    )
+
+    def mean(name: str, plan: Plan) -> Estimate:
+        values = np.asarray(study.metrics[name](study.problem, plan, scenarios), dtype=float)
+        if values.shape not in ((), (len(scenarios),)):
+            raise ValueError(
+                f"it gave the shape {values.shape}. Give one number, or one for each draw"
+            )
+        values = np.broadcast_to(values, len(scenarios))
+        return estimator.on(~np.isnan(values)).mean(values[~np.isnan(values)])
+
+    for name in study.metrics:
+        try:
+            columns[name] = pd.DataFrame(
+                mean(name, plan).named(f"metric_{name}") for plan in plans.values()
+            )
+        except Exception as error:  # a user's code must not cost the run its scores
+            failures.append(f"The metric {name} was left out ({type(error).__name__}: {error}).")
+    table = pd.concat([pd.DataFrame({"policy": list(plans)}), *columns.values()], axis=1)
+    headings = {"policy": "Policy", **{f"metric_{name}": name for name in columns}}
+    finding = Finding(
+        "Metrics",
+        f"The study's own metrics, as means over {len(scenarios):,} draws",
+        table,
+        headings,
+        in_terminal=True,
+    )
+    return Analysis(study.title, {"metrics": finding} if columns else {}, failures=failures)
