@@ -32,7 +32,7 @@ def built_in() -> None:
 
 def faulty() -> None:
     def rows():
-        for name, (optimizer, kind, expected, options) in FAULTS.items():
+        for name, (optimizer, kind, expected, options, _) in FAULTS.items():
             law, message, seconds = _outcome(optimizer, kind, options)
             yield kind, name, law, "yes" if expected in message else f"no: {message}", seconds
 

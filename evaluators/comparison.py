@@ -215,8 +215,8 @@ def _sample(
     scored, look = score(scorer, stream, range(draws), tasks), 1
     while precision is not None:
         estimator = Estimator(scored.weights, risk=RISK / (look * (look + 1)))
-        means = (estimator.mean(losses.to_numpy()) for _, losses in scored.losses.items())
-        if all(each.reach <= precision * abs(each.mean) for each in means) or draws >= max_draws:
+        known = (estimator.knows(it.to_numpy(), precision) for _, it in scored.losses.items())
+        if all(known) or draws >= max_draws:
             return scored, estimator.risk
         more = range(draws, min(2 * draws, max_draws))
         scored = Scored.join([scored, score(scorer, stream, more, tasks)])

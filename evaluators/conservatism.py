@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ..scenarios.settings import Amount, Share, checked
+from ..scenarios.settings import Amount, checked
 from .comparison import Comparison, exceeds
 from .statistics import TAIL_LEVEL, Estimate
 from .words import figure, percent, rounded, with_span
@@ -35,7 +35,7 @@ class Thresholds:
     def __init__(
         self,
         *,
-        max_exceed: Share = 0.01,
+        max_exceed: Annotated[float, Field(gt=0, le=1)] = 0.01,
         max_price: Amount = 0.05,
         min_return: Amount = 1,
         level: Level = TAIL_LEVEL,
@@ -50,7 +50,8 @@ class Thresholds:
             f"A plan is under-protected if over {percent(self.max_exceed)} of the draws cost more "
             f"than its guarantee. Otherwise it is too cautious if it adds over "
             f"{percent(self.max_price)} to the mean loss and takes less than {self.min_return:g} "
-            f"off the CVaR {percent(self.level)} for each 1 added, and else balanced. Where an "
+            f"off the CVaR {percent(self.level)} for each 1 added (or under-protected, if its "
+            "worst case is no better either), and else balanced. Where an "
             "interval straddles a threshold that matters, there are not enough draws."
         )
 
@@ -148,15 +149,18 @@ class Conservatism:
         period, years = self.return_period, self.return_years
         if math.isinf(period.low):
             return "The hazard never costs that much."
-        key, start = "mean", "A loss that large comes once in"
         if math.isinf(period.mean):
-            key, start = "low", "No draw costs that much: it is rarer than once in"
-        in_years = f", or {rounded(getattr(years, key))} years" if years else ""
-        return f"{start} {rounded(getattr(period, key))} draws{in_years}."
+            in_years = f", or {rounded(years.low)} years" if years else ""
+            return (
+                f"No draw costs that much: it is rarer than once in {rounded(period.low)} "
+                f"draws{in_years}."
+            )
+        in_years = f", or about {rounded(years.mean)} years" if years else ""
+        return f"A loss that large comes once in {with_span(period, rounded)} draws{in_years}."
 
     def _trade(self) -> str:
         if self.policy == self.reference:
-            return "It is itself the plan for the least mean loss, so it pays no price."
+            return "It is its own reference, so it has no price."
         price, tail, worst = self.price.mean, self.cvar_protection.mean, self.worst_protection
         share = f" ({percent(abs(price / self.reference_mean))})" if self.reference_mean else ""
         return (
@@ -191,6 +195,7 @@ def judge_conservatism(
         overpaid=estimator.mean(own - other - math.copysign(rule.max_price, mean) * other),
         surplus=estimator.mean(bought - rule.min_return * (own - other)),
         has_tail=comparison.exact or len(own) * (1 - rule.level) >= _LEAST_IN_TAIL,
+        is_safer=worst.loss < comparison.worst[reference].bound,
         rounding=1e-9 * abs(mean),
     )
     return Conservatism(
@@ -219,6 +224,7 @@ def _decide(
     overpaid: Estimate,
     surplus: Estimate,
     has_tail: bool,
+    is_safer: bool,
     rounding: float,
 ) -> tuple[Verdict, str]:
     """`overpaid` is the price beyond `max_price`; `surplus` the protection beyond `min_return`."""
@@ -228,6 +234,11 @@ def _decide(
     if above.low > rule.max_exceed + 1e-12:
         also = "; nor does it save enough in bad draws to repay its price" * too_dear
         return "under-protected", f"{exceeding}, and {allowed}{also}"
+    if too_dear and not is_safer:
+        return (
+            "under-protected",
+            f"it adds over {price} to the mean loss, and its worst case is no better for that",
+        )
     if above.high > rule.max_exceed + 1e-12:
         return "not enough draws", f"{exceeding}, and {allowed}"
     if not has_tail:

@@ -49,8 +49,10 @@ def smallest_set(
             candidates.append(limits)
     if not candidates:
         raise InputError(
-            f"on these draws, no set of this kind surely covers {percent(share)}. Lower 'cover', "
-            "take more draws, or let the set take in every part that can fail."
+            f"on these draws, no set of this kind surely covers {percent(share)}. That takes at "
+            "least "
+            f"{math.ceil(math.log(RISK / 2) / math.log(share)):,} draws, and a set that spares "
+            "nothing which often fails. Lower 'cover'."
         )
     best = min(candidates, key=lambda limits: math.prod(limits.values()))
     return {key: _rounded_up(value) for key, value in best.items()}

@@ -13,6 +13,7 @@ from ..scenarios.arrays import Bools, Floats
 from ..scenarios.sets import quantile
 
 RISK = 0.05
+FEW_BEHIND_SPREAD = 10
 TAIL_LEVEL = 0.95
 QUANTILES = {"median": 0.5, "q90": 0.9, "q95": 0.95, "q99": 0.99, "q999": 0.999}
 
@@ -101,6 +102,13 @@ class Estimator:
         return Estimate(
             mean, mean - error * max(t, _hall(t, skew)), mean - error * min(-t, _hall(-t, skew))
         )
+
+    def knows(self, values: Floats, precision: float) -> bool:
+        """Whether the mean is known to that fraction, and not by the luck of a few draws."""
+        if not np.ptp(values):  # then only a share of 3 / n of the draws can be different
+            return self.exact or len(values) * precision >= 3
+        mean, is_steady = self.mean(values), self.draws_behind_spread(values) >= FEW_BEHIND_SPREAD
+        return (self.exact or is_steady) and mean.reach <= precision * abs(mean.mean)
 
     def share(self, marks: Bools) -> Estimate:
         """The share of marked draws, with Clopper and Pearson's interval, which holds near 0."""

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ..scenarios.errors import counted
 from ..sim import Worst
 from .comparison import Comparison
+from .statistics import FEW_BEHIND_SPREAD
 from .words import figure, joined, percent, span, worst_figure
 
 _FEW_DRAWS = 20
@@ -74,26 +77,29 @@ def _in_the_worst_case(worst: dict[str, Worst], unit: str) -> str:
     return f"In the worst case, {best} wins: {loss}, against {against} for {second}."
 
 
-def cautions(comparison: Comparison) -> list[str]:
+def thin_tails(comparison: Comparison) -> list[str]:
     """Which statistics rest on few draws."""
     if comparison.exact or not len(comparison.losses.columns):
         return []
     policies, estimator = comparison.policies, comparison.estimator
-    for key, what in (
-        ("q95", "The CVaR and the quantiles from 95% on rest"),
-        ("q99", "The 99% quantile rests"),
-    ):
-        tails = (comparison.losses[name] >= policies[key][name] for name in policies.index)
-        if (
-            fewest := min(estimator.effective_draws(tail.to_numpy()) for tail in tails)
-        ) < _FEW_DRAWS:
-            remedy = ', or set sampling = "importance"' * (comparison.weights is None)
-            return [f"{what} on only {counted(round(fewest), 'draw')}. Take more draws{remedy}."]
-    for name, losses in comparison.losses.items():
-        if (fewest := estimator.draws_behind_spread(losses.to_numpy())) < _FEW_DRAWS / 2:
+    remedy = "Take more draws" + ', or set sampling = "importance"' * (comparison.weights is None)
+    for name in policies.index:
+        losses = comparison.losses[name].to_numpy()
+        if not np.ptp(losses):
+            return [
+                f"{name} loses the same on all {len(losses):,} draws, so its intervals know "
+                f"nothing of rarer ones. {remedy}."
+            ]
+        above = losses > policies["q95"][name]
+        for marks, what in (
+            (above, "The CVaR rests"),
+            (losses >= policies["q99"][name], "The 99% quantile rests"),
+        ):
+            if 0 < (count := estimator.effective_draws(marks)) < _FEW_DRAWS:
+                return [f"{what} on only {counted(round(count), 'draw')}. {remedy}."]
+        if (count := estimator.draws_behind_spread(losses)) < FEW_BEHIND_SPREAD:
             return [
                 f"Nearly all the spread of {name} comes from about "
-                f"{counted(round(fewest), 'draw')}, so "
-                "its intervals may be too short. Take more draws."
+                f"{counted(round(count), 'draw')}, so its intervals may be too short. {remedy}."
             ]
     return []

@@ -1,10 +1,12 @@
-"""Tell whether a call has changed some data."""
+"""Keep a call from changing some data, and tell whether it has."""
 
 import hashlib
+import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 
@@ -52,3 +54,11 @@ def _content(value: Any, depth: int) -> bytes:
         members = value.items() if isinstance(value, Mapping) else value
         return b",".join(_content(each, depth + 1) for each in members)
     return b""
+
+
+def private_copy(value: Any) -> Any:
+    """A deep copy whose read-only arrays stay so; or `value` itself, if it cannot be copied."""
+    try:
+        return pickle.loads(cloudpickle.dumps(value, protocol=5))
+    except (TypeError, AttributeError, pickle.PickleError):
+        return value

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from ..evaluators import Comparison, compare
 from ..evaluators.tasks import Progress, no_progress
+from ..evaluators.verdict import thin_tails
 from ..evaluators.words import percent
 from ..optim import Context
 from ..scenarios import InputError, InputWarning, Plan
@@ -100,12 +101,11 @@ class Bench:
         )
 
     def cautions(self, comparison: Comparison) -> list[str]:
-        """Where the scores fall short of what the study asks, or of what a policy needs."""
-        study, cautions = self.study, []
-        means = (
-            comparison.estimator.mean(each.to_numpy()) for _, each in comparison.losses.items()
-        )
-        if study.precision and any(each.reach > study.precision * abs(each.mean) for each in means):
+        """What the scores leave in doubt."""
+        study, cautions, knows = self.study, thin_tails(comparison), comparison.estimator.knows
+        if study.precision and not all(
+            knows(it.to_numpy(), study.precision) for _, it in comparison.losses.items()
+        ):
             cautions.append(
                 f"The means are not known to {percent(study.precision)} after "
                 f"{len(comparison.losses):,} draws. Raise 'max_draws'."

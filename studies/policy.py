@@ -5,7 +5,6 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -20,7 +19,7 @@ from ..optim.isolation import call_isolated
 from ..optim.plugins import is_built_in
 from ..optim.properties import properties_of
 from ..optim.protocol import OptimizerError
-from ..optim.snapshots import changes, snapshot
+from ..optim.snapshots import changes, private_copy, snapshot
 from ..scenarios import InputError, Problem, read_plan
 from ..scenarios.errors import listing, suggest
 from ..scenarios.planfile import plan_document
@@ -59,7 +58,7 @@ class Optimized:
         """The optimizer's answer, as the content of a plan file. A crash is the status "failed"."""
         if not self.isolate:
             return self._call(
-                problem if is_built_in(self.optimizer) else deepcopy(problem), contexts
+                problem if is_built_in(self.optimizer) else private_copy(problem), contexts
             )
         start = time.perf_counter()
         try:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..evaluators import Comparison
-from ..evaluators.verdict import cautions, verdict
+from ..evaluators.verdict import verdict
 from .findings import Finding
 from .output import plain
 
@@ -81,7 +81,7 @@ class Results:
     @cached_property
     def cautions(self) -> list[str]:
         """What the numbers leave in doubt."""
-        return cautions(self.comparison) + list(self.manifest.get("cautions", []))
+        return list(self.manifest.get("cautions", []))
 
     def to_dict(self) -> dict[str, Any]:
         """What `run --json` prints."""

@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +12,7 @@ from support.commands import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.M | re.S)
+BLOCK = re.compile(r"^```(\w+(?: fails)?)(?: title=(\S+))?\n(.*?)^```", re.M | re.S)
 
 
 def blocks(page):
@@ -24,17 +26,31 @@ def has_examples(page):
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # The README's commands are tried on the manual's first study.
-    for _, title, text in blocks(ROOT / "docs/studies.md") + blocks(page):
+    # Other pages' commands are tried on the manual's first study.
+    for _, title, text in blocks(ROOT / "docs/studies.md") * (page.name != "tutorial.md"):
         if title:
             Path(title).write_text(text, encoding="utf-8")
-    for language, _, text in blocks(page):
-        if language == "python":
+    for language, title, text in blocks(page):
+        if language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            Path(title).write_text(Path(title).read_text().replace(old, new))
+        elif title:
+            Path(title).write_text(text, encoding="utf-8")
+        elif language == "python":
             exec(compile(text, page.name, "exec"), {"__name__": "example"})
-        for line in text.splitlines():
-            if language == "sh" and line.startswith("hazardbench "):
-                result = command(*shlex.split(line, comments=True)[1:])
-                assert result.exit_code == 0, result.stderr
+        elif language.startswith("sh"):
+            for line in text.splitlines():
+                run_line(shlex.split(line, comments=True), int(language == "sh fails"))
+
+
+def run_line(words, status):
+    if words[0] == "hazardbench":
+        result = command(*words[1:])
+        assert result.exit_code == status, result.stderr
+    elif words[0] == "pytest":
+        quick = [sys.executable, "-m", *words, "--hazardbench-examples", "10"]
+        done = subprocess.run(quick, capture_output=True, text=True, check=False)
+        assert done.returncode == status, done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

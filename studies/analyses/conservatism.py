@@ -13,7 +13,6 @@ from ...evaluators.comparison import Draws, exceeds
 from ...evaluators.coverage import smallest_set
 from ...evaluators.scoring import scoring_set
 from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.verdict import cautions
 from ...evaluators.words import figure, joined, percent, with_span
 from ...scenarios import InputError
 from ...scenarios.errors import listing
@@ -78,7 +77,7 @@ def judge(
         values["calibration"], findings["conservatism_calibration"] = _calibrate(
             bench, names[0], settings.cover
         )
-    doubts = cautions(comparison) + bench.cautions(comparison)
+    doubts = bench.cautions(comparison)
     return Analysis(study.title, findings, values, cautions=doubts, notes=assumptions(study))
 
 

@@ -61,7 +61,10 @@ def assess(bench: Bench, settings: QualitySettings) -> Analysis:
     """The analysis that `settings` describe."""
     study = bench.study
     if (name := settings.policy or own_reference(study)) is None:
-        raise InputError(f"say which policy to assess. --policy takes: {listing(study.policies)}.")
+        raise InputError(
+            "say which policy to assess. --policy, or 'quality.policy', takes: "
+            f"{listing(study.policies)}."
+        )
     plan = bench.plan(name)
     scores = bench.compare({name: plan}, worst_case=None)
     mean = scores.estimator.mean(scores.losses[name].to_numpy())
@@ -83,8 +86,8 @@ def assess(bench: Bench, settings: QualitySettings) -> Analysis:
         sentences += [
             f"No plan beats {name} on average by more than "
             f"{figure(gap.high)}{share}{', with 95% confidence' * (not scores.exact)}.",
-            f"Planning for uncertainty saves {with_span(vss)}, and perfect "
-            f"foresight would save {with_span(evpi)} more.",
+            f"Against a plan for the mean scenario, {'the best plan' if scores.exact else name} "
+            f"saves {with_span(vss)}. Perfect foresight would save {with_span(evpi)} more.",
         ]
         if reduced := judge.reduction(settings.reduce_to, _POOL):
             findings["quality_reduction"] = _reduction(pd.DataFrame(reduced), study.problem.unit)

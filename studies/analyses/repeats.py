@@ -85,6 +85,8 @@ def _over_plans(
     }
     for key in ("mean", "worst"):
         row |= {f"least_{key}": table[key].min(), f"most_{key}": table[key].max()}
+    if all(plan == plans[0] for plan in plans):
+        return row, f"{name} gave the same plan {len(plans)} times."
     sentence = f"{name} depends on chance: over {len(plans)} plans it averages {with_span(mean)}"
     if len(others := comparison.policies["mean"].drop(name)):
         rival = others.idxmin()

@@ -89,7 +89,8 @@ def _finding(name: str, timeline: Timeline) -> Finding:
     series = {str(key): (curve.index.tolist(), each.tolist()) for key, each in curve.items()}
     return Finding(
         f"Timeline of {name}",
-        f"{timeline.unit}, as the simulation plays this draw under {name}",
+        f"{timeline.unit}, as the simulation plays this draw under {name}, with waits that the "
+        "exact loss leaves out",
         spread(_MOMENTS).rename_axis("time").reset_index(),
         {"time": timeline.clock, **{key: key for key in series}},
         plots=[Plot(f"{name} over time.", timeline.clock, timeline.unit, series, "steps")],

@@ -87,7 +87,7 @@ class StressSettings(Settings):
         *,
         policies: _Names | None = None,
         hazards: dict[str, dict[str, Any]] | None = None,
-        fails_above: float | None = None,
+        fails_above: Annotated[float, Field(allow_inf_nan=False)] | None = None,
         tries: Natural = 0,
     ) -> None:
         self.policies, self.named, self.hazards = policies, policies or (), hazards or {}

@@ -52,15 +52,19 @@ def stress_bench(bench: Bench, settings: StressSettings) -> Analysis:
     if not names:
         raise InputError(f"{study.document.place}: there are no policies. Add [policies.NAME].")
     hazards = {name: _hazard(study, name, table) for name, table in settings.hazards.items()}
-    findings = {}
+    findings, cautions = {}, list[str]()
     if plans := bench.feasible(names):
         if hazards:
-            findings["stress_hazards"] = _under(bench, plans, {_OWN: study.hazard} | hazards)
+            findings["stress_hazards"], cautions = _under(
+                bench, plans, {_OWN: study.hazard} | hazards
+            )
         findings["stress_rules"] = _rules(study, plans, settings.fails_above)
         if settings.tries:
             findings["stress_search"] = _searched(bench, plans, settings.tries)
     notes = assumptions(study) + [f"{name}: {it.description}" for name, it in hazards.items()]
-    return Analysis(study.title, findings, failures=bench.failures(names), notes=notes)
+    return Analysis(
+        study.title, findings, failures=bench.failures(names), cautions=cautions, notes=notes
+    )
 
 
 def _hazard(study: Study, name: str, table: Mapping[str, Any]) -> Hazard:
@@ -69,10 +73,13 @@ def _hazard(study: Study, name: str, table: Mapping[str, Any]) -> Hazard:
     return study.hazard_of({**own, **table}, f"stress.hazards.{name}")
 
 
-def _under(bench: Bench, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard]) -> Finding:
-    rows, best = [], {}
+def _under(
+    bench: Bench, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard]
+) -> tuple[Finding, list[str]]:
+    rows, best, cautions = [], {}, []
     for label, hazard in hazards.items():
         scores = bench.compare(plans, hazard=hazard, worst_case=None)
+        cautions += bench.cautions(scores)
         best[label] = " or ".join(scores.may_be_best)
         for name, row in scores.policies.sort_values("mean", kind="stable").iterrows():
             rows.append(
@@ -102,7 +109,7 @@ def _under(bench: Bench, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard
         pd.DataFrame(rows),
         headings,
         verdict=verdict,
-    )
+    ), cautions
 
 
 def _rules(study: Study, plans: Mapping[str, Plan], fails_above: float | None) -> Finding:

@@ -46,6 +46,8 @@ def sweep(
     study = as_study(study, draws, seed)
     if "sweep" not in study.analyses and (key is None or values is None):
         raise InputError("give a key and its values, such as: sweep STUDY problem.budget 0 1e6.")
+    if isinstance(values, str):
+        raise InputError(f"'values' is {values!r}. Give a list.")
     listed = None if values is None else plain(list(values))
     settings = study.settings("sweep", key=key, values=listed, policies=policies)
     settings.check_policies(study.policies, study.document.place)
@@ -60,7 +62,7 @@ def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:
     if not names:
         raise InputError(f"{study.document.place}: there are no policies. Add [policies.NAME].")
     variants = [study.changed({key: value}) for value in settings.values]  # all checked at once
-    rows, failures = [], []
+    rows, failures, cautions = [], [], list[str]()
     for value, variant in zip(settings.values, variants, strict=True):
         label = _label(value)
         at = replace(
@@ -76,7 +78,8 @@ def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:
             f"At {key} = {label}, {each}" for each in at.failures(names) if "(failed)" in each
         ]
         scorer = replace(at, study=study) if parts[0] in ("worst_case", "policies") else at
-        scores = scorer.compare(plans).policies
+        comparison = scorer.compare(plans)
+        scores, cautions = comparison.policies, cautions + at.cautions(comparison)
         for name in names:
             rows.append(
                 {"value": value, "policy": name}
@@ -93,7 +96,14 @@ def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:
     table["on_front"] = _on_front(table)
     values = {"key": key, "rows": table.to_dict("records")}
     findings = {"sweep": _finding(table, key, study.problem.unit, parts[0] == "worst_case")}
-    return Analysis(study.title, findings, values, failures, notes=assumptions(study))
+    return Analysis(
+        study.title,
+        findings,
+        values,
+        failures,
+        list(dict.fromkeys(cautions))[:3],
+        assumptions(study),
+    )
 
 
 def _on_front(table: pd.DataFrame) -> list[bool]:
@@ -142,7 +152,8 @@ def _finding(table: pd.DataFrame, key: str, unit: str, resizes_set: bool) -> Fin
         "worst": "Worst case",
     }
     caption = (
-        "A plan is on the front if no other matches it in mean and worst case, and beats it in one"
+        "A plan is on the front if no other matches it in estimated mean and in worst case, and "
+        "beats it in one"
     )
     if resizes_set:
         headings["objective"] = "Its own objective"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...evaluators import Comparison
+from ...scenarios import InputError
 from ..bench import Bench, PolicyError
 from .analysis import Analysis
 from .conservatism import judge
@@ -36,7 +37,7 @@ def in_a_run(bench: Bench, comparison: Comparison) -> list[Analysis]:
     for work, given in asked:
         try:
             analyses.append(work(bench, given))
-        except PolicyError as error:  # the scores stand without it
+        except (InputError, PolicyError) as error:  # the scores stand without it
             analyses.append(Analysis("", {}, failures=[f"An analysis was left out: {error}"]))
     return analyses
 

@@ -49,7 +49,10 @@ def conservatism(
 def sweep(
     study: StudyName,
     key: Annotated[str | None, typer.Argument(help="A study key, such as problem.budget.")] = None,
-    values: Annotated[list[str] | None, typer.Argument(help="Its values, such as 0 1e6.")] = None,
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(help="Its values, such as 0 1e6. Put -- before any below 0."),
+    ] = None,
     policies: Policies = None,
     out: Page = None,
     draws: Draws = None,

@@ -42,7 +42,7 @@ def _room(most: int) -> st.SearchStrategy[float]:
 @st.composite
 def _evacuations(draw: st.DrawFn) -> dict[str, Any]:
     halls = draw(_places("shelter", 3, 50))
-    sizes = tables("level", 2, capacity=_room(6), fixed_cost=_FIXED, cost_per_person=amounts(3))
+    sizes = tables("level", 2, capacity=_room(3), fixed_cost=_FIXED, cost_per_person=amounts(3))
     levels = [draw(sizes).assign(**dict(hall)) for _, hall in halls.iterrows()]
     return {
         "sources": draw(_places("source", 3, 0, population=_PEOPLE)),
@@ -66,7 +66,7 @@ def _shelters(draw: st.DrawFn) -> dict[str, Any]:
     ]
     return {
         "sources": sources,
-        "shelters": draw(_places("shelter", 3, 50, capacity=_room(6), fixed_cost=_FIXED)),
+        "shelters": draw(_places("shelter", 3, 50, capacity=_room(4), fixed_cost=_FIXED)),
         "centres": draw(_places("centre", 2, 100, capacity=_room(8), fixed_cost=_FIXED)),
         "scenarios": pd.DataFrame(rows, columns=["scenario", "source", "evacuees"]),
         "cost_per_kit_mile": draw(amounts(2, 0.03)),

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hazardbench.evaluators import Comparison, check_plan, compare
-from hazardbench.evaluators.verdict import cautions, verdict
+from hazardbench.evaluators.verdict import thin_tails, verdict
 from hazardbench.scenarios import InputError
 from hazardbench.sim import Worst
 from hazardbench.sim.retrofit import PathSet, Rebuilding, tornado
@@ -100,7 +100,17 @@ def test_draws_double_until_the_precision_is_met():
 
 def test_a_thin_tail_gets_a_caution():
     assert (
-        "on only 6 draws"
-        in cautions(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=100))[0]
+        "on only 5 draws"
+        in thin_tails(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=100))[0]
     )
-    assert cautions(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=5000)) == []
+    assert (
+        thin_tails(compare(Stock(), {"a": {"stock": 0}}, Demand("exponential"), draws=5000)) == []
+    )
+
+
+def test_draws_that_are_all_alike_stop_no_run_early_and_get_a_caution():
+    scores = compare(
+        Stock(), {"a": {"stock": 99}}, Demand("exponential"), draws=100, precision=0.01
+    )
+    assert len(scores.losses) == 400
+    assert "the same on all 400 draws" in thin_tails(scores)[0]

@@ -34,6 +34,7 @@ def test_the_figures_are_those_worked_out_by_hand():
         ((130, 990, 990), {}, "too cautious"),
         ((130, 990, 990), {"max_price": 0.3}, "balanced"),
         ((130, 990, 990), {"min_return": 0.1}, "balanced"),
+        ((130, 2000, 2000), {}, "under-protected"),
         ((130, 600, 500), {}, "under-protected"),
         ((130, 600, 500), {"max_exceed": 0.05}, "balanced"),
         ((130, 600, 500, 20), {}, "not enough draws"),

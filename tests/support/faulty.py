@@ -21,9 +21,9 @@ FAULTS = {}
 LOCATION = "reliable-location"
 
 
-def faulty(kind, message, **options):
+def faulty(kind, message, law="feasible", **options):
     def register(optimizer):
-        FAULTS[optimizer.__name__] = optimizer, kind, message, options
+        FAULTS[optimizer.__name__] = optimizer, kind, message, options, law
         return optimizer
 
     return register
@@ -49,20 +49,20 @@ def truncated_costs(problem, context):
     )
 
 
-@faulty("retrofit", "this scenario costs")
+@faulty("retrofit", "this scenario costs", "honest")
 def sampled_worst_case(problem, context):
     plan = built_in("greedy", problem, context).plan
     return Solution(plan, problem.loss(plan, context.draws(30)).max(), criterion="worst")
 
 
-@faulty("retrofit", "claims to be optimal")
+@faulty("retrofit", "claims to be optimal", "honest")
 def greedy_called_optimal(problem, context):
     plan = built_in("greedy", problem, context).plan
     worst = context.adversary(plan).loss
     return Solution.bounded(plan, worst, worst, 1e-6, "worst")
 
 
-@faulty("retrofit", "There is no location")
+@faulty("retrofit", "There is no location", "names")
 def positions_for_names(problem, context):
     slots = problem.slots(built_in("greedy", problem, context).plan)
     return Solution(
@@ -74,7 +74,7 @@ def positions_for_names(problem, context):
     )
 
 
-@faulty("retrofit", "changed its input, problem.population")
+@faulty("retrofit", "tried to change its input")
 def sorts_its_input(problem, context):
     problem.population.sort()
     return built_in("none", problem, context)
@@ -86,14 +86,14 @@ def ignores_volume(problem, context):
     return built_in("extensive-form", replace(problem, commodities=goods), context)
 
 
-@faulty("prepositioning", "but its mean loss is")
+@faulty("prepositioning", "but its mean loss is", "honest")
 def truncated_stock(problem, context):
     solution = built_in("extensive-form", problem, context)
     facilities, stock = problem.arrays(solution.plan)
     return replace(solution, plan=problem.plan(facilities, np.floor(stock)))
 
 
-@faulty("prepositioning", "but its mean loss is")
+@faulty("prepositioning", "but its mean loss is", "honest")
 def ignores_probabilities(problem, context):
     plan = built_in("extensive-form", problem, context).plan
     return Solution(plan, problem.loss(plan, context.scenarios(None, 1)).mean(), criterion="mean")
@@ -104,14 +104,14 @@ def forgets_facilities(problem, context):
     return Solution({"stock": built_in("extensive-form", problem, context).plan["stock"]})
 
 
-@faulty(LOCATION, "right for the criterion 'mean-independent'")
+@faulty(LOCATION, "right for the criterion 'mean-independent'", "honest")
 def ignores_correlation(problem, context):
     return replace(
         built_in("reliable", problem, context, ignore_correlation=True), criterion="mean"
     )
 
 
-@faulty(LOCATION, "right for the criterion 'nominal'")
+@faulty(LOCATION, "right for the criterion 'nominal'", "honest")
 def ignores_failures(problem, context):
     return replace(built_in("nominal", problem, context), criterion="mean")
 
@@ -138,7 +138,7 @@ def hangs_on_ties(problem, context):
     return built_in("reliable", problem, context)
 
 
-@faulty(LOCATION, "With all money multiplied")
+@faulty(LOCATION, "With all money multiplied", "units")
 @declares(invariant=["units"])
 def absolute_tolerance(problem, context):
     free = np.where(problem.fixed_cost < 0.05, 0, problem.fixed_cost)
@@ -152,7 +152,7 @@ def leaves_a_setting_changed(problem, context):
     return solution
 
 
-@faulty("sensors", "context.rng")
+@faulty("sensors", "context.rng", "deterministic")
 def unseeded(problem, context):
     site = secrets.randbelow(len(problem.sites))
     return Solution(problem.plan([site] * bool(problem.fixed_cost[site] <= problem.budget)))
@@ -163,14 +163,14 @@ def ignores_the_budget(problem, context):
     return built_in("reliable", replace(problem, budget=np.inf), context)
 
 
-@faulty("sensors", "opposite order")
+@faulty("sensors", "opposite order", "order")
 @declares(invariant=["order"])
 def skips_the_last_site(problem, context):
     costs = np.append(problem.fixed_cost[:-1], 1e6)
     return bare(built_in("reliable", replace(problem, fixed_cost=costs), context))
 
 
-@faulty("sensors", "multiplied by 0.5")
+@faulty("sensors", "multiplied by 0.5", "monotone")
 @declares(monotone=True)
 def spends_whatever_it_has(problem, context):
     fits = problem.fixed_cost.cumsum() <= min(problem.budget, 2)
@@ -189,7 +189,7 @@ def gives_up_early(problem, context):
     return built_in("monolithic", problem, context)
 
 
-@faulty("staging", "that no plan is below")
+@faulty("staging", "that no plan is below", "honest")
 def inflates_its_bound(problem, context):
     plan = {"stores": list(problem.suppliers.names)}
     if problem.violations(plan):
@@ -203,7 +203,7 @@ def plans_for_the_first_scenario(problem, context):
     return built_in("monolithic", replace(problem, scenarios=problem.scenarios[:1]), context)
 
 
-@faulty("shelters", "declared exact")
+@faulty("shelters", "declared exact", "honest")
 @declares(exact=True)
 def proves_nothing(problem, context):
     return built_in("cheapest", problem, context)
