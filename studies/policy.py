@@ -57,9 +57,11 @@ class Optimized:
     def solve(self, problem: Problem, contexts: Callable[[], Context]) -> dict[str, Any]:
         """The optimizer's answer, as the content of a plan file. A crash is the status "failed"."""
         if not self.isolate:
-            return self._call(
-                problem if is_built_in(self.optimizer) else private_copy(problem), contexts
-            )
+            given = problem if is_built_in(self.optimizer) else private_copy(problem)
+            answer = self._call(given, contexts)
+            if isinstance(self.optimizer, Command):
+                _echo(answer.get("log", ""))
+            return answer
         start = time.perf_counter()
         try:
             document, ended = call_isolated(partial(self._call, problem, contexts), self.time_limit)
@@ -69,7 +71,7 @@ class Optimized:
                 f"It cannot be sent to another process ({error}). Set 'isolate' to false.",
                 0,
             )
-        print(printable(ended.log[-2000:]), end="", file=sys.stderr)
+        _echo(ended.log)
         document = document or _failed(problem, f"{ended.fault}.", time.perf_counter() - start)
         log = ended.log + document.get("log", "")
         return {**document, "log": log} if log else dict(document)
@@ -155,6 +157,10 @@ def read_policy(document: Document, name: str, table: Any, kit: Kit, kind: str) 
         keys, options, prefix, ["optimizer", "isolate", "repeats", "time_limit"]
     )
     return Optimized(optimizer, options, limit, repeats, isolate)
+
+
+def _echo(log: str) -> None:
+    print(printable(log[-2000:]), end="", file=sys.stderr)
 
 
 def _takes(optimizer: Optimizer, key: str) -> bool:

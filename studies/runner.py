@@ -88,8 +88,10 @@ def solve(
 ) -> dict[str, Any]:
     """One policy's plan, as the content of a plan file. A feasible one is written to `out`."""
     document = Bench(as_study(study, None, seed), progress).solve(policy)
-    if out and is_feasible(document):
-        write_text(out, to_json(document))
+    if is_feasible(document):
+        document.pop("log", None)  # it was shown on standard error
+        if out:
+            write_text(out, to_json(document))
     return document
 
 

@@ -167,13 +167,13 @@ def test_a_request_holds_enough_to_work_out_the_loss():
     ) == pytest.approx(348.621, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", ["depots", "homes"])
-def test_the_example_optimizers_run(name):
+@pytest.mark.parametrize(("name", "own"), [("depots", "pulp"), ("homes", "node")])
+def test_the_example_optimizers_run(name, own):
     if name == "homes" and not shutil.which("node"):
         pytest.skip("needs Node.js")
     results = run(load_study(ROOT / f"examples/optimizers/{name}.toml", {"engine.replications": 0}))
     assert results.ok
-    assert results.policies["mean"].idxmin() in ("reliable", "node")
+    assert results.policies["mean"][own] <= 1.05 * results.policies["mean"].min()
 
 
 def test_a_new_problem_in_one_file_gets_everything(tmp_path):

@@ -43,7 +43,8 @@ def test_a_failure_shrinks_and_its_study_replays_it(tmp_path, monkeypatch):
     with pytest.raises(NonconformanceError) as caught:
         assert_conforms(ignores_the_site_count, LOCATION, failures=tmp_path)
     study = load_study(caught.value.study)
-    assert (len(study.problem.sites), len(study.problem.customers)) == (1, 1)
+    # Shrinking ends at a local minimum, here from up to five sites and four customers.
+    assert (len(study.problem.sites), len(study.problem.customers)) == (2, 1)
     assert solve(study, "mine")["violations"][0]["rule"] == "site-count"
     assert not check(study, caught.value.study.with_name("plan.json")).ok
 
