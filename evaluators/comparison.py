@@ -1,7 +1,7 @@
 """Compare plans on common draws, in the worst case, and in the engine."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import combinations
@@ -13,13 +13,14 @@ from pydantic import Field
 
 from ..scenarios import InputError, Plan, Problem
 from ..scenarios.arrays import Bools, Floats
-from ..scenarios.settings import Count, Limit, Natural, checked
+from ..scenarios.settings import Limit, Natural, checked
 from ..sim import Engine, Hazard, Stream, UncertaintySet, Worst
 from ..sim.hazard import support_of
 from .coverage import outside
-from .scoring import Sampling, Scored, score, scoring_stream, simulate
+from .executors import Workers, open_executor
+from .scoring import Sampling, Scored, Scorer, scoring_stream, simulate
 from .statistics import RISK, Estimate, Estimator, estimate
-from .tasks import Progress, Tasks, no_progress, open_tasks
+from .tasks import Progress, Tasks, no_progress
 
 Draws = Annotated[int, Field(ge=2)]  # an interval needs two
 Precision = Annotated[float, Field(gt=0, lt=1)]
@@ -76,7 +77,8 @@ class Comparison:
     @cached_property
     def policies(self) -> pd.DataFrame:
         """By policy: the statistics of its losses and its regret, and its worst case."""
-        rows, estimator, least = {}, self.estimator, self.losses.min(axis=1).to_numpy()
+        rows, estimator = {}, self.estimator
+        least = self.losses.to_numpy().min(axis=1, initial=np.inf)
         for name in map(str, self.losses):
             losses = self.losses[name].to_numpy()
             rows[name] = estimator.summarise(losses) | {"largest_draw_number": int(losses.argmax())}
@@ -161,47 +163,81 @@ def compare(
     sampling: Sampling = "plain",
     precision: Precision | None = None,
     max_draws: Draws = DEFAULT_MAX_DRAWS,
-    workers: Count = 1,
+    workers: Workers = 1,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Comparison:
     """Score feasible `plans`, by policy name, on the same fresh draws of `hazard`.
 
     A hazard that lists its scenarios is scored on all of them instead, exactly.
     With `worst_case`, search it for up to `search_seconds` per plan. With `engine`, also play out
-    `replications`. The numbers do not depend on `workers` or on the order of the plans.
+    `replications`. The work is spread over `workers` local processes, or over the Dask cluster at
+    `scheduler`. The numbers depend on neither, nor on the order of the plans.
 
     With `precision`, the draws double until each mean is known to that fraction, or until
     `max_draws`. The intervals allow for that.
     """
+    with open_executor(workers, scheduler) as executor:
+        return compare_with(
+            Tasks(progress, executor),
+            problem,
+            plans,
+            hazard,
+            worst_case,
+            engine,
+            draws=draws,
+            seed=seed,
+            replications=replications,
+            search_seconds=search_seconds,
+            sampling=sampling,
+            precision=precision,
+            max_draws=max_draws,
+        )
+
+
+def compare_with(
+    tasks: Tasks,
+    problem: Problem,
+    plans: Mapping[str, Plan],
+    hazard: Hazard,
+    worst_case: UncertaintySet | None,
+    engine: Engine | None = None,
+    *,
+    draws: int,
+    seed: int,
+    replications: int,
+    search_seconds: float,
+    sampling: Sampling,
+    precision: float | None,
+    max_draws: int,
+) -> Comparison:
+    """`compare`, on an executor that is open already, and perhaps with a cache."""
     for name, plan in plans.items():
         if violations := problem.violations(plan):
             raise InputError(f"The plan of {name!r} is infeasible. {violations[0].message}")
     worst: dict[str, Any] = {}
-    played = pd.DataFrame({"replication": [], "policy": []})
-    mark, support, risk = None, support_of(hazard), RISK
+    scorer, support, risk = Scorer(problem, plans), support_of(hazard), RISK
     if worst_case is not None and plans:
         adversary = worst_case.adversary(problem, hazard)
         for name, plan in plans.items():
-            progress("Proving worst cases", len(worst), len(plans))
+            tasks.progress("Proving worst cases", len(worst), len(plans))
             worst[name] = adversary(plan, time_limit=search_seconds)
-        progress("Proving worst cases", len(plans), len(plans))
-        mark = partial(outside, worst_case, adversary)
-    scorer = partial(Scored.of, problem, plans, mark)
-    with open_tasks(workers, progress) as tasks:
-        if support is None:
-            stream = scoring_stream(hazard, seed, sampling)
-            scored, risk = _sample(scorer, stream, draws, precision, max_draws, tasks)
-        else:
-            scored = scorer(support)
-        if engine is not None and replications and plans:
-            played = simulate(engine, plans, seed, replications, tasks)
-    probabilities = None if support is None else support.probabilities
-    weights = scored.weights if support is None and np.ptp(scored.weights) else None
-    return Comparison(scored.losses, worst, played, probabilities, weights, risk, scored.outside)
+        tasks.progress("Proving worst cases", len(plans), len(plans))
+        scorer = Scorer(problem, plans, partial(outside, worst_case, adversary), worst_case)
+    if support is None:
+        stream = scoring_stream(hazard, seed, sampling)
+        scored, risk = _sample(scorer, stream, draws, precision, max_draws, tasks)
+    else:
+        scored = scorer.on(support)
+    played = pd.DataFrame({"replication": [], "policy": []})
+    if engine is not None and replications and plans:
+        played = simulate(engine, plans, seed, replications, tasks)
+    chances = None if support is None else support.probabilities
+    return Comparison(scored.losses, worst, played, chances, scored.weights, risk, scored.outside)
 
 
 def _sample(
-    scorer: Callable[[Any], Scored],
+    scorer: Scorer,
     stream: Stream,
     draws: int,
     precision: float | None,
@@ -212,13 +248,12 @@ def _sample(
 
     Look k takes 1 / (k (k + 1)) of the risk. That sums to 1, so it is safe to stop at any look.
     """
-    scored, look = score(scorer, stream, range(draws), tasks), 1
+    scored, look = scorer.over(stream, draws, tasks), 1
     while precision is not None:
         estimator = Estimator(scored.weights, risk=RISK / (look * (look + 1)))
         known = (estimator.knows(it.to_numpy(), precision) for _, it in scored.losses.items())
         if all(known) or draws >= max_draws:
             return scored, estimator.risk
-        more = range(draws, min(2 * draws, max_draws))
-        scored = Scored.join([scored, score(scorer, stream, more, tasks)])
-        draws, look = more.stop, look + 1
+        draws, look = min(2 * draws, max_draws), look + 1
+        scored = scorer.over(stream, draws, tasks, scored)
     return scored, RISK

@@ -1,97 +1,184 @@
 """The two ways to score plans: the exact loss of each draw, and replications of an engine."""
 
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..scenarios import Plan, Problem, Scenarios
 from ..scenarios.arrays import Bools, Floats
+from ..scenarios.limits import check_memory
 from ..sim import Engine, Hazard, Stream
 from ..sim.hazard import block_size, seed_of, support_of
 from ..sim.importance import favouring_severe
-from .tasks import Tasks
+from .tasks import Part, Tasks
 
-_BLOCKS_PER_TASK = 4
-_REPLICATIONS_PER_TASK = 10
-
+_BLOCKS_PER_CHUNK = 4
+_REPLICATIONS_PER_CHUNK = 10
+_WORKING_COLUMNS = 4  # that the statistics take, beside the losses
+_MOST_HELD_DRAWS, _MOST_HELD_BYTES = 100_000, 2**28
+_WEIGHTS, _OUTSIDE, DRAWS = ("weights", ""), ("outside", ""), ("draws", "")
 
 Sampling = Literal["plain", "importance"]
-Marker = Callable[[Any], Bools | None]  # which draws lie outside the uncertainty set
 
 
 class Scored(NamedTuple):
-    """The loss of each plan (column) on each draw (row), with each draw's weight and mark."""
+    """The loss of each plan (column) on each draw (row), with any weights and marks."""
 
     losses: pd.DataFrame
-    weights: Floats
+    weights: Floats | None
     outside: Bools | None
 
-    @classmethod
-    def of(
-        cls, problem: Problem, plans: Mapping[str, Plan], mark: Marker | None, scenarios: Scenarios
-    ) -> "Scored":
-        """Score `plans` on a scenario set."""
-        losses = {name: problem.loss(plan, scenarios) for name, plan in plans.items()}
-        rows = pd.RangeIndex(len(scenarios), name="draw")
-        return cls(
-            pd.DataFrame(losses, rows, dtype=float),
-            scenarios.weights,
-            mark(scenarios) if mark else None,
-        )
 
-    @classmethod
-    def join(cls, parts: Sequence["Scored"]) -> "Scored":
-        """The draws of `parts`, one after another."""
-        losses = pd.concat([part.losses for part in parts], ignore_index=True)
-        marks = [part.outside for part in parts if part.outside is not None]
-        weights = np.concatenate([part.weights for part in parts])
-        return cls(losses.rename_axis("draw"), weights, np.concatenate(marks) if marks else None)
+@dataclass(frozen=True)
+class Scorer:
+    """Scores `plans`. `mark` says which draws lie outside the set that `marked_by` defines."""
+
+    problem: Problem
+    plans: Mapping[str, Plan]
+    mark: Callable[[Any], Bools | None] | None = None
+    marked_by: Any = None
+
+    def on(self, scenarios: Scenarios) -> Scored:
+        """The scores on one scenario set."""
+        losses = {name: self.problem.loss(plan, scenarios) for name, plan in self.plans.items()}
+        frame = pd.DataFrame(losses, pd.RangeIndex(len(scenarios), name="draw"), dtype=float)
+        return Scored(frame, None, self.mark(scenarios) if self.mark else None)
+
+    def over(self, stream: Stream, draws: int, tasks: Tasks, known: Scored | None = None) -> Scored:
+        """The scores on the first `draws` of a stream, of which the first may be `known`."""
+        names, start = list(self.plans), 0 if known is None else len(known.losses)
+        check_room(draws, len(names))
+        losses, weights = np.empty((len(names), draws)), None
+        outside = np.empty(draws, bool) if self.mark else None
+        if known is not None:
+            losses[:, :start] = known.losses.to_numpy().T
+            weights = None if known.weights is None else np.resize(known.weights, draws)
+            outside = None if known.outside is None else np.resize(known.outside, draws)
+        work, numbers = partial(self._chunk, stream), range(start, draws)
+        parts = self._parts(stream, tasks)
+        for chunk, found in tasks.run("Scoring draws", work, parts, numbers, chunk_size(stream)):
+            rows = slice(chunk.start, chunk.stop)
+            for column, name in zip(losses, names, strict=True):
+                column[rows] = np.frombuffer(found["loss", name])
+            if found[_WEIGHTS] or weights is not None:
+                weights = np.ones(draws) if weights is None else weights
+                weights[rows] = np.frombuffer(found[_WEIGHTS]) if found[_WEIGHTS] else 1
+            if outside is not None and found[_OUTSIDE]:
+                outside[rows] = np.frombuffer(found[_OUTSIDE], bool)
+            else:
+                outside = None
+        frame = pd.DataFrame(losses.T, pd.RangeIndex(draws, name="draw"), names, copy=False)
+        return Scored(frame, weights if weights is not None and np.ptp(weights) else None, outside)
+
+    def _parts(self, stream: Stream, tasks: Tasks) -> dict[Part, str | None]:
+        drawn, problem = tasks.fingerprint(stream), tasks.fingerprint(self.problem)
+
+        def beside(value: Any) -> str | None:
+            return drawn and problem and tasks.fingerprint(drawn, problem, value)
+
+        parts: dict[Part, str | None] = {("loss", n): beside(it) for n, it in self.plans.items()}
+        parts[_WEIGHTS] = drawn
+        if self.mark:
+            parts[_OUTSIDE] = beside(self.marked_by)
+        if tasks.keeps_draws and drawn:
+            parts[DRAWS] = drawn
+        return parts
+
+    def _chunk(self, stream: Stream, numbers: range, parts: Sequence[Part]) -> list[bytes]:
+        """Weights that are all 1, and marks that are not known, are empty."""
+        scenarios = stream.draws(len(numbers), numbers.start)
+
+        def content(part: Part) -> bytes:
+            if part == DRAWS:
+                return _encoded(scenarios)
+            if part == _WEIGHTS:
+                weights = scenarios.weights
+                return b"" if (weights == 1).all() else np.asarray(weights, float).tobytes()
+            if part == _OUTSIDE:
+                marks = self.mark(scenarios) if self.mark else None
+                return b"" if marks is None else np.asarray(marks, bool).tobytes()
+            losses = self.problem.loss(self.plans[str(part[1])], scenarios)
+            return np.asarray(losses, float).tobytes()
+
+        return list(map(content, parts))
+
+
+def check_room(draws: int, plans: int) -> None:
+    """Refuse more losses than this machine can hold."""
+    size, what = 8 * draws * (plans + _WORKING_COLUMNS), f"the losses on {draws:,} draws"
+    check_memory(size, what, "Ask for fewer draws.")
 
 
 def scoring_stream(hazard: Hazard, seed: int, sampling: Sampling = "plain") -> Stream:
     """The draws on which all plans are scored."""
-    return Stream.named(
-        hazard if sampling == "plain" else favouring_severe(hazard), seed, "scoring"
-    )
+    source = hazard if sampling == "plain" else favouring_severe(hazard)
+    return Stream.named(source, seed, "scoring")
 
 
 def scoring_set(stream: Stream, draws: int) -> Any:
-    """All scenarios of a hazard that lists them, or else the first `draws` of the stream."""
-    return support_of(stream.hazard) or stream.draws(draws)
+    """All scenarios of a hazard that lists them, or else the first `draws` of the stream.
+
+    They are held at once, so it stops at 100,000 draws, or at about 250 MB.
+    """
+    return support_of(stream.hazard) or stream.draws_within(
+        min(draws, _MOST_HELD_DRAWS), _MOST_HELD_BYTES
+    )
 
 
-def score(scorer: Callable[[Any], Scored], stream: Stream, numbers: range, tasks: Tasks) -> Scored:
-    """Apply `scorer` to the draws of `stream` that have these `numbers`."""
-    work = partial(_score_chunk, scorer, stream)
-    chunk = _BLOCKS_PER_TASK * block_size(stream.hazard)
-    return Scored.join(tasks.run("Scoring draws", work, numbers, chunk))
+def draw_tables(stream: Stream, draws: int, tasks: Tasks) -> Iterator[Any]:
+    """The first `draws` of a stream as Arrow tables, a chunk at a time, each with `weight` last."""
+    parts: dict[Part, str | None] = {DRAWS: tasks.fingerprint(stream)}
+    work, size = partial(_draws_chunk, stream), chunk_size(stream)
+    for _, found in tasks.run("Writing the draws", work, parts, range(draws), size):
+        yield pa.ipc.open_stream(found[DRAWS]).read_all()
 
 
 def simulate(
     engine: Engine, plans: Mapping[str, Plan], seed: int, replications: int, tasks: Tasks
 ) -> pd.DataFrame:
     """The engine's measures, with one row for each replication and policy."""
-    work = partial(_simulate_chunk, engine, plans, seed)
-    chunks = tasks.run("Simulating", work, range(replications), _REPLICATIONS_PER_TASK)
-    return pd.concat(chunks, ignore_index=True)
+    model = tasks.fingerprint(engine, seed)
+    parts: dict[Part, str | None] = {
+        ("engine", name): model and tasks.fingerprint(model, plan) for name, plan in plans.items()
+    }
+    work, rows = partial(_simulate_chunk, engine, plans, seed), []
+    chunks = tasks.run("Simulating", work, parts, range(replications), _REPLICATIONS_PER_CHUNK)
+    for chunk, found in chunks:
+        played = {name: json.loads(found["engine", name]) for name in plans}
+        for at, number in enumerate(chunk):
+            rows += [{"replication": number, "policy": name, **played[name][at]} for name in plans]
+    return pd.DataFrame(rows)
 
 
-def _score_chunk(scorer: Callable[[Any], Scored], stream: Stream, numbers: range) -> Scored:
-    return scorer(stream.draws(len(numbers), numbers.start))
+def chunk_size(stream: Stream) -> int:
+    """How many draws are made and scored at a time."""
+    return _BLOCKS_PER_CHUNK * block_size(stream.hazard)
+
+
+def _draws_chunk(stream: Stream, numbers: range, parts: Sequence[Part]) -> list[bytes]:
+    return [_encoded(stream.draws(len(numbers), numbers.start))]
+
+
+def _encoded(scenarios: Scenarios) -> bytes:
+    frame = scenarios.to_frame().assign(weight=scenarios.weights)
+    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as writer:
+        writer.write_table(table)
+    return bytes(sink.getvalue().to_pybytes())
 
 
 def _simulate_chunk(
-    engine: Engine, plans: Mapping[str, Plan], seed: int, numbers: range
-) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "replication": number,
-            "policy": name,
-            **engine.replicate(plan, np.random.default_rng(seed_of(seed, "engine", number))),
-        }
-        for number in numbers
-        for name, plan in plans.items()
-    )
+    engine: Engine, plans: Mapping[str, Plan], seed: int, numbers: range, parts: Sequence[Part]
+) -> list[bytes]:
+    def played(plan: Plan) -> bytes:
+        generators = (np.random.default_rng(seed_of(seed, "engine", at)) for at in numbers)
+        rows = [dict(engine.replicate(plan, rng)) for rng in generators]
+        return json.dumps(rows, default=lambda number: number.item()).encode()
+
+    return [played(plans[str(name)]) for _, name in parts]

@@ -15,6 +15,7 @@ from ..scenarios.sets import quantile
 RISK = 0.05
 FEW_BEHIND_SPREAD = 10
 TAIL_LEVEL = 0.95
+_BLOCK = 2**15  # values at a time, so that millions need no copies
 QUANTILES = {"median": 0.5, "q90": 0.9, "q95": 0.95, "q99": 0.99, "q999": 0.999}
 
 
@@ -73,10 +74,9 @@ class Estimator:
 
     def draws_behind_spread(self, values: Floats) -> float:
         """How many draws make up the variance, in effect. Infinite if there is none."""
-        squares = self._influence(values - self.average(values)) ** 2
         if not np.ptp(values):
             return math.inf
-        return float(1 / ((squares / squares.sum()) ** 2).sum())
+        return len(values) / self._moments(values, self.average(values))[2]
 
     def average(self, values: Floats | Bools) -> float:
         """The weighted mean alone."""
@@ -93,11 +93,9 @@ class Estimator:
             return Estimate(mean, mean, mean)
         if (count := len(values)) < 2:
             return Estimate(mean, math.nan, math.nan)
-        errors = self._influence(values - mean)
-        spread = math.sqrt((errors**2).mean())
-        squares = (errors / spread) ** 2
-        skew = float((squares * errors).mean()) / spread / math.sqrt(count)
-        freedom = min(count - 1, 2 * count / max(float((squares**2).mean()) - 1, 1e-9))
+        spread, skewness, kurtosis = self._moments(values, mean)
+        skew = skewness / math.sqrt(count)
+        freedom = min(count - 1, 2 * count / max(kurtosis - 1, 1e-9))
         t, error = float(stdtrit(freedom, 1 - self.risk / 2)), spread / math.sqrt(count - 1)
         return Estimate(
             mean, mean - error * max(t, _hall(t, skew)), mean - error * min(-t, _hall(-t, skew))
@@ -167,6 +165,19 @@ class Estimator:
             return Estimate(value, min(float(low), value), max(float(high), value))
 
         return list(map(interval, levels))
+
+    def _moments(self, values: Floats, mean: float) -> tuple[float, float, float]:
+        """The deviation, skewness and kurtosis of the draws' influence on the mean."""
+        scale, sums = float(np.ptp(values)), np.zeros(3)  # the scale keeps powers in range
+        typical = 1 if self.weights is None else self.weights.mean()
+        for start in range(0, len(values), _BLOCK):
+            errors = (values[start : start + _BLOCK] - mean) / scale
+            if self.weights is not None:
+                errors *= self.weights[start : start + _BLOCK] / typical
+            squares = errors * errors
+            sums += squares.sum(), (squares * errors).sum(), (squares * squares).sum()
+        second, third, fourth = (sums / len(values)).tolist()
+        return scale * math.sqrt(second), third / second**1.5, fourth / second**2
 
     def _influence(self, errors: Floats) -> Floats:
         return errors if self.weights is None else errors * (self.weights / self.weights.mean())

@@ -1,16 +1,22 @@
-"""Independent pieces of work, run here or on local processes, with progress."""
+"""A stage of work in chunks: what the cache has is read, and the executor does the rest."""
 
-import multiprocessing
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
-Result = TypeVar("Result")
+from ..optim.fingerprints import fingerprint
+from .cache import Cache, key_of
+from .executors import Executor, Here, perform
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, how much of it is done, and how much there is."""
+
+Part = tuple[str, Hashable]
+"""One result of a chunk: its kind, such as "loss", and whose it is."""
+
+Work = Callable[[range, Sequence[Part]], Sequence[bytes]]
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
@@ -19,33 +25,48 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Tasks:
-    """Runs the chunks of a stage, and returns their results in order."""
+    """Runs the chunks of a stage. With `keeps_draws`, scoring caches the draws as well."""
 
     progress: Progress = no_progress
-    mapper: Callable[..., Iterator[Any]] = map
+    executor: Executor = field(default_factory=Here)
+    cache: Cache = field(default_factory=Cache)
+    keeps_draws: bool = False
+
+    def fingerprint(self, *values: Any) -> str | None:
+        """Their hash, if there is a cache to use it."""
+        return fingerprint(*values) if self.cache else None
 
     def run(
-        self, stage: str, work: Callable[[range], Result], numbers: range, chunk: int
-    ) -> list[Result]:
-        """`work` on each chunk of `numbers`. Chunks never depend on the number of workers."""
-        chunks = [numbers[start : start + chunk] for start in range(0, len(numbers), chunk)]
-        results = []
+        self, stage: str, work: Work, parts: Mapping[Part, str | None], numbers: range, size: int
+    ) -> Iterator[tuple[range, dict[Part, bytes]]]:
+        """Each chunk of `numbers` in turn, with its `parts`, which are given with fingerprints.
+
+        Chunks end at multiples of `size`, whatever the executor.
+        """
+        inner = range(numbers.start - numbers.start % size + size, numbers.stop, size)
+        chunks = [range(*ends) for ends in pairwise([numbers.start, *inner, numbers.stop])]
+
+        def key(chunk: range, part: Part) -> str | None:
+            return key_of(part[0], parts[part], chunk)
+
+        lacking = {
+            chunk: absent
+            for chunk in chunks
+            if (absent := [part for part in parts if not self.cache.has(key(chunk, part))])
+        }
+        one = partial(_apply, work)
+        fresh = self.executor.map(one, lacking.items()) if lacking else iter(())
         self.progress(stage, numbers.start, numbers.stop)
-        for done, result in zip(chunks, self.mapper(work, chunks), strict=True):
-            results.append(result)
-            self.progress(stage, done.stop, numbers.stop)
-        return results
+        for chunk in chunks:
+            made = dict(zip(lacking[chunk], next(fresh), strict=True)) if chunk in lacking else {}
+            read = {part: self.cache.get(key(chunk, part)) for part in parts if part not in made}
+            if damaged := [part for part, content in read.items() if content is None]:
+                made.update(zip(damaged, perform(one, (chunk, damaged)), strict=True))
+            for part, content in made.items():
+                self.cache.put(key(chunk, part), content)
+            yield chunk, {part: it for part, it in read.items() if it is not None} | made
+            self.progress(stage, chunk.stop, numbers.stop)
 
 
-@contextmanager
-def open_tasks(workers: int, progress: Progress) -> Iterator[Tasks]:
-    """Tasks on `workers` processes; one worker is this process."""
-    if workers == 1:
-        yield Tasks(progress)
-        return
-    # A process forked after a HiGHS solve hangs.
-    pool = ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn"))
-    try:
-        yield Tasks(progress, pool.map)
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _apply(work: Work, job: tuple[range, Sequence[Part]]) -> Sequence[bytes]:
+    return work(*job)

@@ -2,22 +2,19 @@
 
 import json
 import os
-import signal
-import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from .plugins import is_built_in
-from .processes import Ended, grace, run_program
+from .processes import Ended, follow_parent, grace, python_serving, run_program
 from .sources import pack, unpack
 
 _TO_START, _TO_COMPILE = 120, 600  # seconds that do not count against a time limit
-_CHILD = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {} import serve; serve()"
 
 
 def call_isolated(work: Callable[[], Any], time_limit: float) -> tuple[Any, Ended]:
@@ -32,43 +29,25 @@ def call_isolated(work: Callable[[], Any], time_limit: float) -> tuple[Any, Ende
             return deadline
 
         seconds = time_limit + grace(time_limit)
-        words = [
-            sys.executable,
-            "-u",
-            "-c",
-            _CHILD.format(__name__),
-            json.dumps(list(map(str, sys.path))),
-        ]
-        ended = run_program(
-            [*words, folder, str(seconds), str(os.getpid())], pack(work), read_deadline
-        )
+        words = python_serving(__name__, folder, str(seconds))
+        ended = run_program(words, pack(work), read_deadline)
         try:
-            return None if ended.fault else json.loads(Path(folder, "answer").read_bytes()), ended
-        except (OSError, ValueError):
+            return None if ended.fault else json.loads(ended.output), ended
+        except ValueError:
             return None, ended._replace(fault="it exited without an answer")
 
 
-def serve() -> None:
+def serve(questions: IO[bytes], answers: IO[bytes]) -> None:
     """The other process's side."""
     import faulthandler
 
-    folder, seconds, parent = Path(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4])
-    del sys.argv[1:]
-    os.dup2(2, 1)
+    folder, seconds = follow_parent()
     faulthandler.enable()
-    threading.Thread(target=_follow, args=[parent], daemon=True).start()
-    work = unpack(sys.stdin.buffer.read())
-    _start_clock(folder / "deadline", seconds)
-    (folder / "answer").write_text(json.dumps(work()))
+    work = unpack(questions.read())
+    _start_clock(Path(folder, "deadline"), float(seconds))
+    answers.write(json.dumps(work()).encode())
+    answers.flush()
     os._exit(0)  # without waiting for any thread that it has left running
-
-
-def _follow(parent: int) -> None:
-    """End with the parent, even if that is killed."""
-    while os.name == "posix":
-        if os.getppid() != parent:
-            os.killpg(0, signal.SIGKILL)
-        time.sleep(0.2)
 
 
 def _start_clock(clock: Path, seconds: float) -> None:

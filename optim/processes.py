@@ -1,9 +1,12 @@
 """Run a program under a deadline, and leave none of its processes behind."""
 
+import json
 import os
 import signal
 import subprocess
+import sys
 import tempfile
+import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
@@ -15,6 +18,13 @@ import psutil
 
 _MARK = "HAZARDBENCH_JOB"
 _MOST_OUTPUT, _KEPT_LOG = 1 << 28, 1 << 16
+
+# Standard output is set aside before any import, so that nothing printed can get mixed into it.
+_SERVE = (
+    "import json, os, sys; sys.path[:] = json.loads(sys.argv.pop(2)); "
+    "answers = open(os.dup(1), 'wb'); os.dup2(2, 1); "
+    "from {} import serve; serve(sys.stdin.buffer, answers)"
+)
 
 
 class Ended(NamedTuple):
@@ -28,6 +38,30 @@ class Ended(NamedTuple):
 def grace(time_limit: float) -> float:
     """The seconds by which a solve may overrun before it is stopped."""
     return max(2.0, 0.1 * time_limit)
+
+
+def python_serving(module: str, *arguments: str) -> list[str]:
+    """The words of a Python like this one that calls `serve(questions, answers)` of `module`."""
+    paths = json.dumps(list(map(str, sys.path)))
+    return [sys.executable, "-u", "-c", _SERVE.format(module), str(os.getpid()), paths, *arguments]
+
+
+def follow_parent() -> list[str]:
+    """In such a Python, end its process group with the parent, even if that is killed.
+
+    Returns the `arguments`.
+    """
+    parent, *arguments = sys.argv[1:]
+    del sys.argv[1:]
+
+    def follow() -> None:
+        while os.name == "posix":
+            if os.getppid() != int(parent):
+                os.killpg(0, signal.SIGKILL)
+            time.sleep(0.2)
+
+    threading.Thread(target=follow, daemon=True).start()
+    return arguments
 
 
 def run_program(

@@ -4,7 +4,7 @@ from .errors import InputError, InputWarning
 from .planfile import read_plan
 from .problem import Plan, Problem, Violation
 from .sets import Scenarios
-from .tables import read_table
+from .tables import TableFile, read_table
 
 __all__ = [
     "InputError",
@@ -12,6 +12,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Scenarios",
+    "TableFile",
     "Violation",
     "read_plan",
     "read_table",

@@ -8,14 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from .arrays import Floats, Ints
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .tables import Table
 
 Degrees = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 METRES_PER_MILE = 1609.344
 FEET_PER_MILE = 5280
 _EARTH_RADIUS_MI = 3958.76
-_FARTHEST_MI = 500
+_FARTHEST_MI, _NEARBY_MI = 500, 250
+_SOUTHMOST_TOWN = -56
 
 
 @dataclass(frozen=True)
@@ -104,25 +105,64 @@ def cluster(points: Floats, count: int) -> tuple[Floats, Ints]:
     return middles, label[which].astype(np.int64)
 
 
-def read_degrees(table: Table, default: float | None = None) -> Floats:
-    """The columns lon and lat."""
+def read_degrees(table: Table, default: float | None = None, near: Floats | None = None) -> Floats:
+    """The columns lon and lat. They are expected `near` these other places, or else each other."""
     swapped = "Give degrees, and check that lon and lat are not swapped."
     lon = table.numbers("lon", low=-180, high=180, default=default, remedy=swapped)
-    return np.column_stack(
-        [lon, table.numbers("lat", low=-90, high=90, default=default, remedy=swapped)]
-    )
+    lat = table.numbers("lat", low=-90, high=90, default=default, remedy=swapped)
+    degrees = np.column_stack([lon, lat])
+    if len(rows := np.flatnonzero(np.isfinite(degrees).all(axis=1))):
+        if np.median(lat[rows]) < _SOUTHMOST_TOWN:
+            row = rows[lat[rows].argmin()]
+            raise table.error(row, "lat", f"{lat[row]:g} is in the Antarctic. {swapped}")
+        _refuse_slips(table, degrees, rows, degrees[rows] if near is None else near)
+    return degrees
+
+
+def yields_to_degrees(table: Table, column: str) -> bool:
+    """Whether a table has lon and lat, which are used before coordinates in kilometres."""
+    return table.in_kilometres(column) and table.has("lon")
+
+
+def _refuse_slips(table: Table, degrees: Floats, rows: Ints, others: Floats) -> None:
+    """Refuse a point that is far from the others, and among them once one slip is undone."""
+    middle = np.sort(others, axis=0)[(len(others) - 1) // 2]
+    spread = float(np.quantile(great_circle_miles(others, middle), 0.75, method="lower"))
+    is_far = great_circle_miles(degrees[rows], middle) > max(_FARTHEST_MI, 3 * spread)
+    for row in rows[is_far]:
+        lon, lat = degrees[row]
+        slips = {
+            "the sign of lon were flipped": (-lon, lat),
+            "the sign of lat were flipped": (lon, -lat),
+            "lon and lat were swapped": (lat, lon),
+        }
+        for slip, meant in slips.items():
+            miles = great_circle_miles(np.array(meant), middle)
+            if abs(meant[1]) > 90 or miles > max(_NEARBY_MI, 1.5 * spread):
+                continue
+            error = table.error(
+                row,
+                "lon",
+                f"lon {lon:g}, lat {lat:g} lies far from the others, and would be among them if "
+                f"{slip}. Check it, and them.",
+            )
+            if spread <= _NEARBY_MI:
+                raise error
+            # Across a continent it may be chance: Beijing mirrors onto Nevada.
+            warnings.warn(str(error), InputWarning, stacklevel=3)
+            return
 
 
 def read_points(table: Table) -> tuple[Floats, Plane]:
     """Points in miles, from the columns x_mi and y_mi or else lon and lat, and their plane."""
-    if table.has("x_mi") or table.has("y_mi"):
+    if (table.has("x_mi") or table.has("y_mi")) and not yields_to_degrees(table, "x_mi"):
         miles = np.column_stack([table.numbers("x_mi"), table.numbers("y_mi")])
         try:
             return miles, Plane.matching(miles, read_degrees(table))
         except InputError:  # beside miles, degrees only serve to export maps
             return miles, Plane()
     if not (table.has("lon") or table.has("lat")):
-        raise table.missing("x_mi and y_mi, or lon and lat")
+        raise table.missing("x_mi and y_mi, or lon and lat", "x_mi")
     degrees = read_degrees(table)
     _refuse_strays(table, degrees)
     plane = Plane.around(degrees)

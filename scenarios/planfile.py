@@ -1,6 +1,5 @@
 """Plan files: JSON with a format version, the kind of problem, the plan and a solver's claims."""
 
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -10,6 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from .errors import InputError
+from .jsontext import parse_json
+from .limits import MOST_DOCUMENT_BYTES
 from .problem import Plan, Problem
 from .settings import Amount, Natural, Share, check_value, setting_types
 from .text import read_text
@@ -83,18 +84,18 @@ def read_claims(source: str | Path | Mapping[str, Any]) -> Claims:
         return Claims.of(document)
 
 
-def read_json(source: str | Path | Mapping[str, Any]) -> Any:
-    """The content of a file, unless it is given already."""
+def read_json(source: str | Path | Mapping[str, Any], hint: str = _SHAPE) -> Any:
+    """The content of a file, unless it is given already. `hint` ends a message about it."""
     if isinstance(source, Mapping):
         return source
-    text = read_text(Path(source))
+    text = read_text(Path(source), MOST_DOCUMENT_BYTES)
     with _about(source):
-        return _parse(text)
+        return parse_json(text, hint)
 
 
 def parse_plan_file(text: str, kind: str) -> tuple[Plan | None, Claims]:
     """A solver's answer, which has no plan if its status is "infeasible" or "failed"."""
-    document = _parse(text)
+    document = parse_json(text, _SHAPE)
     if isinstance(document, Mapping) and document.get("status") in ("infeasible", "failed"):
         return None, Claims.of(document)
     return _unwrap(document, kind), Claims.of(document)
@@ -108,26 +109,6 @@ def _about(source: str | Path | Mapping[str, Any]) -> Iterator[None]:
         raise InputError(
             f"{'the plan' if isinstance(source, Mapping) else source}: {error}"
         ) from None
-
-
-def _parse(text: str) -> Any:
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"this is not JSON ({where}: {error.msg}). {_SHAPE}") from None
-    except (RecursionError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"it is nested too deeply, or holds an endless number. {_SHAPE}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members: dict[str, Any] = {}
-    for key, value in pairs:
-        if members.setdefault(key, value) != value:
-            raise InputError(f"{key!r} is both {members[key]!r} and {value!r}. Keep one.")
-    return members
 
 
 def _unwrap(document: Any, kind: str) -> Plan:

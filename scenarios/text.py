@@ -6,18 +6,22 @@ import gzip
 import io
 import lzma
 import re
+import tarfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError, InputWarning, listing
+from .limits import MOST_BYTES, check_count
 
-_DECOMPRESS: dict[bytes, Callable[[bytes], bytes]] = {
-    b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY": bz2.decompress,
-    b"\xfd7zXZ": lzma.decompress,
+ZIP = b"PK\x03\x04"
+_STREAMS: dict[bytes, Callable[[Any], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
 }
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,43 +29,69 @@ _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-ZIP = b"PK\x03\x04"
+_UNPACKING = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+    zlib.error,
+    lzma.LZMAError,
+)
+_MOST_LAYERS, _PIECE = 3, 2**22
+_SMALLER = "Keep only the part that the study needs."
 
 
-def read_text(path: Path) -> str:
-    """The text of a file, with line feeds as line ends."""
-    return decode(read_bytes(path), path)
+def read_text(path: Path, most: int = MOST_BYTES) -> str:
+    """The text of a file of up to `most` bytes, with line feeds as line ends."""
+    return decode(read_bytes(path, most), path)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     """The content of a file, unpacked if it is compressed. A workbook stays as it is."""
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    try:
-        for magic, decompress in _DECOMPRESS.items():
-            if data.startswith(magic):
-                return decompress(data)
-        return _unzip(data, path) if data.startswith(ZIP) else data
-    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as why:
-        raise InputError(f"{path}: cannot be unpacked ({why}). Get a fresh copy.") from None
+        check_count(path.stat().st_size, most, f"{path}: it has {{}} bytes", _SMALLER)
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(most + 1)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
+    check_unpacked(len(data), path, most)
+    for _ in range(_MOST_LAYERS + 1):
+        try:
+            inner = _unpacked(data, path, most)
+        except InputError:
+            raise
+        except (*_UNPACKING, zipfile.BadZipFile, tarfile.TarError) as error:
+            raise InputError(f"{path}: cannot be unpacked ({error}). Get a fresh copy.") from None
+        if inner is None:
+            return data
+        data = inner
+    raise InputError(f"{path}: it is packed more than {_MOST_LAYERS} times over. Unpack it.")
 
 
-def decode(data: bytes, path: Path) -> str:
-    """`data` as text: UTF-8, UTF-16 or UTF-32, or else Windows-1252 with a warning."""
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """`data` as text: in `encoding`, or UTF-8, UTF-16 or UTF-32, or else a guess with a warning."""
     try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
+        text = data.decode(encoding or _encoding(data))
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise InputError(
+                f"{path}, line {line}: this is not {encoding}. Correct or remove 'encoding'."
+            ) from None
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
-            line = data.count(b"\n", 0, error.start) + 1
             warnings.warn(
                 f"{path}, line {line}: this is not UTF-8, so it was read as Windows-1252. "
-                "If names look wrong, save the file as UTF-8.",
+                "If names look wrong, save the file as UTF-8, or give a table its 'encoding'.",
                 InputWarning,
                 stacklevel=2,
             )
+    except LookupError:
+        raise InputError(f"{path}: 'encoding' is {encoding!r}. Name one such as cp1250.") from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
@@ -78,15 +108,39 @@ def _encoding(data: bytes) -> str:
     return "utf-16-be" if start[::2].count(0) > len(start) / 4 else "utf-8"
 
 
-def _unzip(data: bytes, path: Path) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        if "[Content_Types].xml" in names:
-            return data
-        files = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
-        if len(files) != 1:
-            raise InputError(
-                f"{path}: the archive holds {len(files)} files ({listing(files, 5)}). "
-                "Unpack it and name one, or save a spreadsheet as .xlsx or CSV."
-            )
-        return archive.read(files[0])
+def _unpacked(data: bytes, path: Path, most: int) -> bytes | None:
+    """What one layer of packing holds; None if there is none."""
+    for magic, opened in _STREAMS.items():
+        if re.match(magic, data):
+            size, stream = 0, opened(io.BytesIO(data))
+            while piece := stream.read(_PIECE):  # count first, so that a refusal takes no memory
+                check_unpacked(size := size + len(piece), path, most)
+            return bytes(opened(io.BytesIO(data)).read())
+    if data.startswith(ZIP):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_unpacked(sum(each.file_size for each in archive.infolist()), path, most)
+            if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+                return None
+            member = archive.getinfo(_only(archive.namelist(), path))
+            return archive.open(member).read(member.file_size + 1)
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tape:
+            files = {each.name: each for each in tape if each.isfile()}
+            check_unpacked((only := files[_only(list(files), path)]).size, path, most)
+            return (tape.extractfile(only) or io.BytesIO()).read()
+    return None
+
+
+def _only(names: Sequence[str], path: Path) -> str:
+    files = [name for name in names if not re.search(r"/$|^__MACOSX/|(^|/)\.(_|DS_Store)", name)]
+    if len(files) != 1:
+        raise InputError(
+            f"{path}: the archive holds {len(files)} files ({listing(files, 5)}). "
+            "Unpack it and name one, or save a spreadsheet as .xlsx or CSV."
+        )
+    return files[0]
+
+
+def check_unpacked(size: int, path: Path | str, most: int = MOST_BYTES) -> None:
+    """Refuse a file whose content has over `most` bytes."""
+    check_count(size, most, f"{path}: it unpacks to {{}} bytes or more", _SMALLER)

@@ -1,10 +1,13 @@
 """Hazards, and the reproducible streams of draws that they give."""
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
+
+from ..scenarios.limits import check_memory
 
 
 class Hazard(Protocol):
@@ -66,6 +69,10 @@ class Stream:
 
     def draws(self, count: int, start: int = 0) -> Any:
         """The scenario set of `count` draws from number `start` on."""
+        return self.draws_within(count, math.inf, start)
+
+    def draws_within(self, count: int, most_bytes: float, start: int = 0) -> Any:
+        """The same, but it ends with the block that passes `most_bytes`."""
         if count < 1 or start < 0:
             raise ValueError(f"cannot take {count} draws from number {start} on")
         parts, size = [], block_size(self.hazard)
@@ -73,4 +80,10 @@ class Stream:
             whole = self.hazard.sample(np.random.default_rng([self.key, block]), size)
             first = start - block * size
             parts.append(whole[max(first, 0) : first + count])
+            each = sum(getattr(array, "nbytes", 0) for array in vars(whole).values())
+            if len(parts) == 1:
+                held = 2 * min(each * count / size, most_bytes)  # joining them makes a copy
+                check_memory(held, f"{count:,} draws at once", "Ask for fewer.")
+            if each * len(parts) > most_bytes:
+                break
         return parts[0].join(parts)

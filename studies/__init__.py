@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from .analyses.sweep import sweep
     from .catalogue import available
     from .checking import check
+    from .datasets import fetch
     from .findings import Finding, Plot
-    from .folder import load_results
+    from .fitting import fit
+    from .folder import load_results, report
     from .kit import Kit
     from .results import Results
     from .runner import run, sample, solve
@@ -29,10 +31,13 @@ __all__ = [
     "available",
     "check",
     "conservatism",
+    "fetch",
+    "fit",
     "load_results",
     "load_study",
     "quality",
     "replay",
+    "report",
     "run",
     "sample",
     "solve",
@@ -51,6 +56,9 @@ _HOMES = {
     "available": "catalogue",
     "check": "checking",
     "load_results": "folder",
+    "report": "folder",
+    "fetch": "datasets",
+    "fit": "fitting",
     "load_study": "study",
     **{
         name: f"analyses.{name}"

@@ -1,19 +1,23 @@
 """A study at work: it solves each policy once, and scores plans with the study's settings."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, cast
 
-from ..evaluators import Comparison, compare
-from ..evaluators.tasks import Progress, no_progress
+from ..evaluators import Comparison
+from ..evaluators.comparison import compare_with
+from ..evaluators.executors import Executor, Here, open_executor
+from ..evaluators.tasks import Progress, Tasks, no_progress
 from ..evaluators.verdict import thin_tails
 from ..evaluators.words import percent
 from ..optim import Context
 from ..scenarios import InputError, InputWarning, Plan
 from ..scenarios.errors import suggest
 from .policy import FixedPlan, Optimized, Policy, failure, is_feasible
+from .reuse import solve_once
 from .study import Study
 
 _SCORING = ["hazard", "worst_case", "draws", "seed", "replications", "search_seconds"]
@@ -30,8 +34,22 @@ class Bench:
 
     study: Study
     progress: Progress = no_progress
-    workers: int = 1
+    executor: Executor = field(default_factory=Here)
     solved: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    @contextmanager
+    def open(
+        cls, study: Study, progress: Progress, workers: int, scheduler: str | None
+    ) -> Iterator["Bench"]:
+        """One that scores on so many local processes, or on a cluster."""
+        with open_executor(workers, scheduler) as executor:
+            yield cls(study, progress, executor)
+
+    @property
+    def tasks(self) -> Tasks:
+        """Where its chunks of work go."""
+        return Tasks(self.progress, self.executor, self.study.cache)
 
     def policy(self, name: str) -> Policy:
         """The study's policy of that name."""
@@ -54,9 +72,12 @@ class Bench:
         return self.solved[name]
 
     def optimize(self, name: str, policy: Optimized, repeat: int = 0) -> dict[str, Any]:
-        """Run an optimizer afresh."""
-        study = self.study
-        document = policy.solve(study.problem, self.contexts(name, policy, repeat))
+        """Run an optimizer, unless the cache has its plan."""
+        study, contexts = self.study, self.contexts(name, policy, repeat)
+        solve = partial(policy.solve, study.problem, contexts)
+        document, is_reused = solve_once(study, policy, contexts, solve)
+        if is_reused:
+            self.progress(f"Reusing the plan of {name}", 1, 1)
         document |= {"policy": name, "seed": study.seed}
         if document["status"] == "feasible" and document["timed_out"] and name in study.policies:
             message = f"{name} ran out of time. 'policies.{name}.time_limit' gives it more."
@@ -93,12 +114,13 @@ class Bench:
             failure(name, self.solve(name)) for name in names if not is_feasible(self.solve(name))
         ]
 
-    def compare(self, plans: Mapping[str, Plan], **changes: Any) -> Comparison:
+    def compare(
+        self, plans: Mapping[str, Plan], keeps_draws: bool = False, **changes: Any
+    ) -> Comparison:
         """`compare` with the study's settings, less the engine, and with any `changes`."""
         settings = {key: getattr(self.study, key) for key in _SCORING} | changes
-        return compare(
-            self.study.problem, plans, workers=self.workers, progress=self.progress, **settings
-        )
+        tasks = replace(self.tasks, keeps_draws=keeps_draws)
+        return compare_with(tasks, self.study.problem, plans, **settings)
 
     def cautions(self, comparison: Comparison) -> list[str]:
         """What the scores leave in doubt."""

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..optim.plugins import load_plugin, plugin_names
+from .datasets import FETCHED
 
 
 def built_in_studies() -> dict[str, Path]:
@@ -19,8 +20,9 @@ def available() -> pd.DataFrame:
     """What a study can name, with the columns role, problem, name and summary."""
     rows = []
     for name, path in built_in_studies().items():
-        document = tomllib.loads(path.read_text(encoding="utf-8"))
-        rows.append(("study", document["problem"]["kind"], name, document["title"]))
+        document = tomllib.loads(text := path.read_text(encoding="utf-8"))
+        role = "study after fetch" if FETCHED in text else "study"
+        rows.append((role, document["problem"]["kind"], name, document["title"]))
     for kind in plugin_names("problem"):
         rows.append(("problem", kind, kind, load_plugin("problem", kind).summary))
         for role in ("hazard", "optimizer"):

@@ -1,6 +1,7 @@
 """The report's pictures, as SVG. Colours suit colour-blind readers, and never work alone."""
 
 import io
+import warnings
 from collections.abc import Callable
 from itertools import cycle
 from typing import Any
@@ -14,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from ..evaluators.words import figure, percent
 from .findings import Plot
+from .output import printable
 from .results import Results
 from .tables import ranked
 
@@ -35,12 +37,22 @@ _STYLE: Any = {
 
 def picture(draw: Callable[[Axes], None], height: float = 3.8, width: float = 6.0) -> str:
     """What `draw` puts on an axes of that size in inches, as SVG."""
-    with mpl.rc_context(_STYLE):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph .* missing")
+        try:
+            return _svg(draw, width, height, "path")
+        except UserWarning:  # our font lacks the script of a user's name, so the browser sets it
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            return _svg(draw, width, height, "none")
+
+
+def _svg(draw: Callable[[Axes], None], width: float, height: float, letters: str) -> str:
+    with mpl.rc_context(_STYLE | {"svg.fonttype": letters}):
         canvas = Figure(figsize=(width, height), layout="constrained")
         draw(canvas.subplots())
         svg = io.StringIO()
         canvas.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    return svg.getvalue()
+    return printable(svg.getvalue())  # control characters are no XML
 
 
 def ranking(results: Results) -> str:
@@ -76,10 +88,11 @@ def distributions(results: Results) -> str:
     table = ranked(results).dropna(subset="mean")
 
     def draw(axes: Axes) -> None:
-        losses = results.losses[table.index].to_numpy()
-        low, high, shares = losses.min(), table["q99"].max(), results.comparison.estimator.weights
-        edges = np.linspace(low, high if high > low else max(losses.max(), low + 1), 41)
-        counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in losses.T])
+        columns = [results.losses[name].to_numpy() for name in table.index]
+        low, high = min(column.min() for column in columns), table["q99"].max()
+        edges = np.linspace(low, high if high > low else max(*table["largest_draw"], low + 1), 41)
+        shares = results.comparison.estimator.weights
+        counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in columns])
         heights = 0.85 * np.sqrt(counts / counts.max())
         floors = np.arange(len(table))[::-1]
         for floor, height, name in zip(floors, heights, table.index, strict=True):

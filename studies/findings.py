@@ -104,14 +104,15 @@ def exceedance(comparison: Comparison, names: Iterable[Any], unit: str) -> Plot:
     """The share of draws on which each of these policies loses at least so much."""
     series, weights = {}, comparison.estimator.weights
     for name in names:
-        order = np.argsort(-(losses := comparison.losses[name].to_numpy()))
-        ranks = np.unique(np.geomspace(1, len(order), 300).round().astype(int))
-        shares = (
-            ranks / len(order)
-            if weights is None
-            else weights[order].cumsum()[ranks - 1] / weights.sum()
-        )
-        series[name] = losses[order[ranks - 1]].tolist(), shares.tolist()
+        losses = comparison.losses[name].to_numpy()
+        ranks = np.unique(np.geomspace(1, len(losses), 300).round().astype(int))
+        if weights is None:
+            levels, shares = np.sort(losses)[-ranks], ranks / len(losses)
+        else:
+            order = np.argsort(-losses)
+            levels = losses[order[ranks - 1]]
+            shares = weights[order].cumsum()[ranks - 1] / weights.sum()
+        series[name] = levels.tolist(), shares.tolist()
     ends = " Their ends rest on very few draws." * (not comparison.exact)
     caption = f"Exceedance curves. The lower a curve, the rarer such a loss.{ends}"
     return Plot(caption, unit, "Share of draws with at least this loss", series, "tail")

@@ -1,90 +1,131 @@
-"""Result folders: writing them without losing what was there, and reading them back."""
+"""The files of a result folder: writing them, reading them back, and drawing the report anew."""
 
 import json
 import re
-import shutil
-import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from ..evaluators import Comparison
 from ..evaluators.statistics import RISK
-from ..scenarios import InputError, InputWarning
-from ..scenarios.errors import listing
+from ..scenarios import InputError
 from ..sim import Worst
+from .draws import write_parquet
 from .findings import Finding
-from .manifest import RESULTS_FORMAT, RESULTS_KIND
+from .manifest import RESULTS_FORMAT, read_manifest
 from .output import to_json, write_text
-from .report import render_report
 from .results import Results
+from .workspace import PRIVATE, Workspace
 
-# The manifest goes in last, so a folder that has one is whole.
-_ENTRIES = (
-    "draws.parquet",
-    "losses.parquet",
-    "engine.parquet",
-    "summary.json",
-    "plans",
-    "maps",
-    "logs",
-    "report.html",
-    "manifest.json",
-)
 _SAME_RUN = ("seed", "draws", "study", "inputs", "versions")
+_ROWS_AT_ONCE = 2**18
 
 
-def claim_folder(folder: Path) -> None:
-    """Make sure, before the work starts, that results can go to `folder`."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(
-            f"{folder}: results cannot be written there ({error.strerror}). Choose another --out."
-        ) from None
-    taken = [name for name in _ENTRIES if (folder / name).exists()]
-    if taken and _read_manifest(folder) is None:
-        raise InputError(
-            f"{folder}: it is no result folder, but holds {listing(taken)}, which a run would "
-            "replace. Choose another --out."
-        )
+def save_results(
+    results: Results, draws: Iterable[Any], maps: Mapping[str, str], workspace: Workspace
+) -> None:
+    """Write a result folder, with `draws` as Arrow tables and `maps` as SVG by policy."""
+    from .pages import render_report
 
-
-def save_results(results: Results, maps: Mapping[str, str], folder: Path) -> None:
-    """Write a result folder, with `maps` as SVG by policy. Other results there move to earlier/."""
-    claim_folder(folder)
-    stems = _file_stems(results.plans)
+    stems, draft = _file_stems(results.plans), workspace.draft
     manifest = {**results.manifest, "plans": {n: f"plans/{s}.json" for n, s in stems.items()}}
-    try:
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as temporary:
-            draft = Path(temporary)
-            results.draws.to_parquet(draft / "draws.parquet", index=False)
-            results.losses.to_parquet(draft / "losses.parquet", index=False)
-            results.comparison.replications.to_parquet(draft / "engine.parquet", index=False)
-            write_text(draft / "summary.json", to_json(results.to_dict()))
-            for name, plan in results.plans.items():
-                write_text(draft / manifest["plans"][name], to_json(plan))
-                if plan.get("log"):
-                    write_text(draft / "logs" / f"{stems[name]}.log", plan["log"])
-            for name, svg in maps.items():
-                write_text(draft / "maps" / f"{stems[name]}.svg", svg)
-            write_text(draft / "report.html", render_report(results, maps))
-            write_text(draft / "manifest.json", to_json(manifest))
-            _clear(folder, results)
-            _move(draft, folder, _ENTRIES)
-    except OSError as error:
-        raise InputError(f"{folder}: the results could not be written ({error}).") from None
+    texts = {"summary.json": to_json(results.to_dict()), "manifest.json": to_json(manifest)}
+    texts["report.html"] = render_report(results, maps)
+    texts |= {f"maps/{stems[name]}.svg": svg for name, svg in maps.items()}
+    for name, plan in results.plans.items():
+        texts[manifest["plans"][name]] = to_json(plan)
+        if plan.get("log"):
+            texts[f"logs/{stems[name]}.log"] = plan["log"]
+    for name, text in texts.items():
+        (draft / name).parent.mkdir(parents=True, exist_ok=True)
+        (draft / name).write_text(text, encoding="utf-8", errors="replace")
+    write_parquet(draft / "draws.parquet", draws)
+    losses = (
+        pa.Table.from_pandas(results.losses[at : at + _ROWS_AT_ONCE], preserve_index=False)
+        for at in range(0, len(results.losses), _ROWS_AT_ONCE)
+    )
+    write_parquet(draft / "losses.parquet", losses)
+    results.comparison.replications.to_parquet(draft / "engine.parquet", index=False)
+    holds_results = read_manifest(workspace.folder) is not None
+    workspace.commit(keeping_earlier=holds_results and not _repeats(workspace.folder, results))
 
 
 def load_results(folder: str | Path) -> Results:
     """Read a result folder back."""
+    return _load(Path(folder), columns=None)
+
+
+def report(folder: str | Path, *, out: str | Path | None = None) -> Path:
+    """Draw the report of a result folder anew, as its report.html or as `out`. Returns the path.
+
+    Nothing is solved or scored, and the study is not needed. The maps are the stored ones.
+    """
+    from .pages import render_report
+
     folder = Path(folder)
-    manifest = _read_manifest(folder)
+    page = Path(out) if out else folder / "report.html"
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{page}: a report is a web page. End the name in .html.")
+    results = _load(folder, columns=["draw"])
+    files = {name: folder / f"maps/{it}.svg" for name, it in _file_stems(results.plans).items()}
+    maps = {
+        name: file.read_text(encoding="utf-8", errors="replace")
+        for name, file in files.items()
+        if file.is_file() and name in results.comparison.worst
+    }
+    write_text(page, render_report(results, maps))
+    return page
+
+
+def _load(folder: Path, columns: list[str] | None) -> Results:
+    """The results, with only these `columns` of the draws."""
+    manifest = _manifest_of(folder)
+
+    def draws_with(names: list[str] | None) -> pd.DataFrame:
+        return pd.read_parquet(folder / "draws.parquet", columns=names)
+
+    def chances(key: str, column: str) -> Any:
+        return draws_with([column])[column].to_numpy() if manifest.get(key) else None
+
+    try:
+        plans = {name: _read_json(folder / file) for name, file in manifest.pop("plans").items()}
+        summary = _read_json(folder / "summary.json")
+        findings = {name: Finding.from_dict(it) for name, it in summary.get("findings", {}).items()}
+        worst = {
+            name: Worst(float(row["worst"]), float(row["worst_bound"]), row["worst_scenario"])
+            for name, row in summary["policies"].items()
+            if "worst_scenario" in row
+        }
+        draws, played = draws_with(columns), pd.read_parquet(folder / "engine.parquet")
+        losses = pd.read_parquet(folder / "losses.parquet")
+        losses = losses.reindex(draws.index) if losses.empty else losses  # no columns keep no rows
+        if len(losses) != len(draws):
+            raise ValueError(f"it has {len(draws):,} draws, but losses for {len(losses):,}")
+        # Format 1 has neither weights nor a risk: its draws are plain, and fixed in number.
+        comparison = Comparison(
+            losses.rename_axis("draw"),
+            worst,
+            played,
+            chances("exact", "probability"),
+            chances("weighted", "weight"),
+            manifest.get("risk", RISK),
+        )
+    except (OSError, KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
+    if _manifest_of(folder)["created"] != manifest["created"]:
+        raise InputError(f"{folder}: a run has just replaced its results. Read it again.")
+    return Results(manifest, plans, comparison, draws, findings)
+
+
+def _manifest_of(folder: Path) -> dict[str, Any]:
+    manifest = read_manifest(folder)
+    if manifest is None and (folder / PRIVATE).exists():
+        raise InputError(
+            f"{folder}: its run has not finished. Wait, or give the same command to resume it."
+        )
     if manifest is None:
         raise InputError(
             f"{folder}: it has no manifest.json of ours. Name a folder that run wrote."
@@ -94,67 +135,27 @@ def load_results(folder: str | Path) -> Results:
             f"{folder}: its format is {manifest.get('format')!r}, and this release reads up to "
             f"format {RESULTS_FORMAT}. Upgrade hazardbench."
         )
-    try:
-        plans = {name: _read_json(folder / file) for name, file in manifest.pop("plans").items()}
-        summary = _read_json(folder / "summary.json")
-        findings = {name: Finding.from_dict(it) for name, it in summary.get("findings", {}).items()}
-        worst = {
-            name: Worst(row["worst"], row["worst_bound"], row["worst_scenario"])
-            for name, row in summary["policies"].items()
-            if "worst_scenario" in row
-        }
-        losses = pd.read_parquet(folder / "losses.parquet").rename_axis("draw")
-        draws, played = (
-            pd.read_parquet(folder / f"{name}.parquet") for name in ("draws", "engine")
-        )
-        losses = losses.reindex(draws.index) if losses.empty else losses  # no columns keep no rows
-        probabilities = draws["probability"].to_numpy() if manifest.get("exact") else None
-        # Format 1 has neither of these keys: its draws are plain, and fixed in number.
-        weights = draws["weight"].to_numpy() if manifest.get("weighted") else None
-        comparison = Comparison(
-            losses, worst, played, probabilities, weights, manifest.get("risk", RISK)
-        )
-        return Results(manifest, plans, comparison, draws, findings)
-    except (OSError, KeyError, ValueError) as error:
-        raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
-
-
-def _clear(folder: Path, results: Results) -> None:
-    """Make room. Only a repeat of the same run, with the same plans, is replaced."""
-    if _read_manifest(folder) is None:
-        return
-    if _repeats(folder, results):
-        for name in _ENTRIES:
-            if (folder / name).is_dir():
-                shutil.rmtree(folder / name)
-        return
-    aside = next(path for n in count(1) if not (path := folder / "earlier" / str(n)).exists())
-    aside.mkdir(parents=True)
-    _move(folder, aside, _ENTRIES)
-    warnings.warn(f"{folder} held other results. They are now in {aside}.", InputWarning, 2)
+    return manifest
 
 
 def _repeats(folder: Path, results: Results) -> bool:
+    """Whether the folder holds the same run, with the same plans and scores, and nothing more."""
+    earlier, stems = read_manifest(folder) or {}, _file_stems(results.plans)
     try:
-        earlier = load_results(folder)
-    except InputError:
-        return False
-    ours = set(_file_stems(earlier.plans).values())
-    return (
-        all(earlier.manifest.get(key) == results.manifest[key] for key in _SAME_RUN)
-        and all(earlier.plans[name]["plan"] == new["plan"] for name, new in results.plans.items())
-        and all(
-            path.stem in ours
-            for name in ("plans", "maps", "logs")
-            for path in folder.glob(f"{name}/*")
+        scores, ours = _read_json(folder / "summary.json"), results.to_dict()
+        same_plans = all(
+            _read_json(folder / earlier["plans"][name])["plan"] == new["plan"]
+            and scores["policies"][name]["mean"] == ours["policies"][name]["mean"]
+            for name, new in results.plans.items()
         )
+    except (OSError, KeyError, ValueError, TypeError):
+        return False
+    files = (path for name in ("plans", "maps", "logs") for path in folder.glob(f"{name}/*"))
+    return (
+        same_plans
+        and all(earlier.get(key) == results.manifest[key] for key in _SAME_RUN)
+        and all(path.stem in stems.values() for path in files)
     )
-
-
-def _move(source: Path, target: Path, names: Iterable[str]) -> None:
-    for name in names:
-        if (source / name).exists():
-            (source / name).replace(target / name)
 
 
 def _file_stems(names: Iterable[str]) -> dict[str, str]:
@@ -170,11 +171,3 @@ def _file_stems(names: Iterable[str]) -> dict[str, str]:
 
 def _read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
-
-
-def _read_manifest(folder: Path) -> dict[str, Any] | None:
-    try:
-        manifest = _read_json(folder / "manifest.json")
-    except (OSError, ValueError):
-        return None
-    return manifest if isinstance(manifest, dict) and manifest.get("kind") == RESULTS_KIND else None

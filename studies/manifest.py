@@ -1,18 +1,18 @@
 """The manifest of a run: what it takes to repeat it."""
 
+import json
 import platform
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..optim.fingerprints import versions
 from ..sim.hazard import support_of
 from .document import sha256
 from .output import plain
 from .study import Study
 
 RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 2
-_PACKAGES = ("hazardbench", "numba", "numpy", "ortools", "pandas", "scipy", "simpy")
 
 
 def make_manifest(study: Study) -> dict[str, Any]:
@@ -44,5 +44,14 @@ def make_manifest(study: Study) -> dict[str, Any]:
         "notes": notes,
         "study": plain(study.document.content),
         "inputs": inputs,
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": {"python": platform.python_version()} | versions(),
     }
+
+
+def read_manifest(folder: Path) -> dict[str, Any] | None:
+    """The manifest of a result folder; None if it has none of ours."""
+    try:
+        manifest = json.loads((folder / "manifest.json").read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return manifest if isinstance(manifest, dict) and manifest.get("kind") == RESULTS_KIND else None

@@ -1,4 +1,4 @@
-"""Writing files: strict JSON, exported draws, and no half-written file under its final name."""
+"""Writing files: strict JSON, safe CSV, and no half-written file under its final name."""
 
 import json
 import math
@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..scenarios import InputError, Scenarios
+from ..scenarios import InputError
+from ..scenarios.tables import TableFile
 
-SAMPLE_SUFFIXES = (".csv", ".parquet", ".geojson")
+_FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def plain(value: Any) -> Any:
@@ -31,6 +33,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, Path):
         return str(value)
+    if isinstance(value, TableFile):
+        return plain(vars(value))
     return None if value is pd.NA else getattr(value, "__qualname__", f"<{type(value).__name__}>")
 
 
@@ -62,37 +66,23 @@ def writing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     """Write a UTF-8 file."""
     with writing(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8", newline="")
 
 
-def draws_frame(scenarios: Scenarios, exact: bool = False) -> pd.DataFrame:
-    """One row for each draw, with its number, and its probability or any weight."""
-    frame = scenarios.to_frame().rename_axis("draw").reset_index()
-    if exact:
-        return frame.assign(probability=scenarios.probabilities)
-    return frame.assign(weight=scenarios.weights) if np.ptp(scenarios.weights) else frame
+def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
+    """CSV in which no text is a formula to a spreadsheet: such a cell gets an apostrophe."""
 
+    def as_text(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        # A carriage return would go unquoted, and start a row.
+        return ("'" if _FORMULA.match(cell) else "") + cell.replace("\r", "\n")
 
-def write_table(path: Path, frame: pd.DataFrame) -> None:
-    """Write a CSV file."""
-    with writing(path) as draft:
-        frame.to_csv(draft, index=False)
-
-
-def write_draws(path: Path, frame: pd.DataFrame, scenarios: Scenarios) -> None:
-    """Export draws in the format that the suffix of `path` names."""
-    with writing(path) as draft:
-        if path.suffix.lower() == ".csv":
-            frame.to_csv(draft, index=False)
-        elif path.suffix.lower() == ".parquet":
-            frame.to_parquet(draft, index=False)
-        else:
-            rows = zip(scenarios.geometries(), frame.to_dict("records"), strict=True)
-            features = [{"type": "Feature", "geometry": at, "properties": row} for at, row in rows]
-            collection = {"type": "FeatureCollection", "features": features}
-            draft.write_text(to_json(collection, indent=None), encoding="utf-8")
+    words = frame.select_dtypes(exclude=["number", "bool"])
+    safe = frame.assign(**{str(name): cells.map(as_text) for name, cells in words.items()})
+    return safe.rename(columns=as_text).to_csv(index=False, header=header, lineterminator="\n")
 
 
 def printable(text: str) -> str:
-    """`text` without the control characters that a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)
+    """`text` without the characters that a terminal would obey, or that turn the text around."""
+    return _CONTROLS.sub("\ufffd", text)

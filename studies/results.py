@@ -1,6 +1,6 @@
 """What a run gives: the plans, their scores, and how they came about."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,21 @@ from .output import plain
 
 _CLAIMS = ["status", "criterion", "objective", "bound", "gap", "seconds", "message"]
 _ALWAYS = ["mean", "low", "high", "cvar95", "worst"]
+
+
+class _OnFirstUse:
+    """A field that may be given as a function, because millions of draws are seldom looked at."""
+
+    def __get__(self, owner: Any, kind: Any = None) -> pd.DataFrame:
+        if owner is None:
+            raise AttributeError("the field has no default")
+        if not isinstance(owner._draws, pd.DataFrame):
+            vars(owner)["_draws"] = owner._draws()
+        frame: pd.DataFrame = owner._draws
+        return frame
+
+    def __set__(self, owner: Any, value: pd.DataFrame | Callable[[], pd.DataFrame]) -> None:
+        vars(owner)["_draws"] = value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +52,7 @@ class Results:
     manifest: Mapping[str, Any]
     plans: Mapping[str, dict[str, Any]]
     comparison: Comparison
-    draws: pd.DataFrame
+    draws: _OnFirstUse = _OnFirstUse()
     findings: Mapping[str, Finding] = field(default_factory=dict)
 
     def __repr__(self) -> str:

@@ -1,24 +1,34 @@
 """The commands, as Python calls. Each takes a `Study`, or what `load_study` takes."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from ..evaluators.comparison import Draws
-from ..evaluators.scoring import scoring_set
+from ..evaluators.executors import Workers
+from ..evaluators.scoring import DRAWS, check_room, scoring_set
 from ..evaluators.tasks import Progress, no_progress
 from ..optim.command import Command
 from ..scenarios import InputError
 from ..scenarios.settings import Count, Natural, checked
+from ..sim import Stream
+from ..sim.hazard import support_of
 from .analyses.analysis import check_suffix
 from .analyses.together import in_a_run
 from .bench import Bench
+from .draws import SAMPLE_SUFFIXES, draws_frame, numbered_tables, write_draws
+from .folder import save_results
 from .manifest import make_manifest
-from .output import SAMPLE_SUFFIXES, draws_frame, to_json, write_draws, write_text
+from .output import to_json, write_text
 from .policy import FixedPlan, is_feasible
 from .results import Results
-from .study import StudyLike, as_study
+from .reuse import PLAN
+from .study import Study, StudyLike, as_study
+from .workspace import Workspace, claim
 
 
 @checked
@@ -28,53 +38,80 @@ def run(
     out: Path | None = None,
     draws: Draws | None = None,
     seed: Natural | None = None,
-    workers: Count = 1,
+    workers: Workers = 1,
+    scheduler: str | None = None,
+    fresh: bool = False,
     progress: Progress = no_progress,
 ) -> Results:
     """Solve every policy and compare the plans. With `out`, write the result folder there.
 
-    A policy that fails, or whose plan is infeasible, keeps its row but gets no scores.
+    A policy that fails, or whose plan is infeasible, keeps its row but gets no scores. Scoring is
+    spread over `workers` local processes, or over the Dask cluster at `scheduler`. Work that an
+    earlier run has done in `out` is used again, unless `fresh`.
     """
-    from .folder import claim_folder, save_results
-    from .report import draw_maps
-
     study = as_study(study, draws, seed)
     if not study.policies:
         raise InputError(
             f"{study.document.place}: there are no policies. Add a table such as "
             '[policies.nothing] with optimizer = "none".'
         )
-    bench = Bench(study, progress, workers)
-    # What is wrong with a plan file or the folder should show before any long solve.
-    for name, policy in study.policies.items():
+    # What is wrong with a plan file, the size or the folder should show before any long solve.
+    for policy in study.policies.values():
         if isinstance(policy, FixedPlan):
-            bench.solve(name)
-    manifest = make_manifest(study)
-    if out:
-        claim_folder(out)
-    plans = {name: bench.solve(name) for name in study.policies}
+            policy.read(study.problem)
+    if support_of(study.hazard) is None:
+        check_room(study.draws, len(study.policies))
+    with Bench.open(study, progress, workers, scheduler) as bench:
+        if out is None:
+            return _results(bench)
+        with claim(out) as workspace:
+            if fresh:
+                workspace.forget()
+            bench = replace(bench, study=replace(study, cache=workspace.cache))
+            _save(results := _results(bench), bench, workspace)
+    return results
 
+
+def _results(bench: Bench) -> Results:
+    study, manifest = bench.study, make_manifest(bench.study)
+    plans = {name: bench.solve(name) for name in study.policies}
     feasible = bench.feasible(study.policies)
-    comparison = bench.compare(feasible, engine=study.engine)
-    scenarios = scoring_set(study.stream, len(comparison.losses))
-    findings = study.kit.findings(study, feasible, scenarios) if study.kit.findings else {}
+    comparison = bench.compare(feasible, keeps_draws=True, engine=study.engine)
+    count, findings = len(comparison.losses), {}
+    if study.kit.findings:
+        findings = study.kit.findings(study, feasible, scoring_set(study.stream, count))
     analyses = in_a_run(bench, comparison)
     for analysis in analyses:
         findings |= analysis.findings
     manifest |= {
-        "draws": len(comparison.losses),
+        "draws": count,
         "weighted": comparison.weights is not None,
         "risk": comparison.risk,
         "cautions": bench.cautions(comparison) + [text for it in analyses for text in it.failures],
     }
-    results = Results(
-        manifest, plans, comparison, draws_frame(scenarios, comparison.exact), findings
+    return Results(manifest, plans, comparison, partial(_frame, study.stream, count), findings)
+
+
+def _frame(stream: Stream, count: int) -> pd.DataFrame:
+    listed = support_of(stream.hazard)
+    return draws_frame(listed or stream.draws(count), exact=listed is not None)
+
+
+def _save(results: Results, bench: Bench, workspace: Workspace) -> None:
+    from .pages import draw_maps
+
+    bench.progress("Writing the report", 0, 1)
+    study, scores = bench.study, results.comparison
+    draws = (
+        iter([pa.Table.from_pandas(results.draws, preserve_index=False)])
+        if scores.exact
+        else numbered_tables(
+            study.stream, len(scores.losses), bench.tasks, scores.weights is not None
+        )
     )
-    if out:
-        progress("Writing the report", 0, 1)
-        save_results(results, draw_maps(study, results), out)
-        progress("Writing the report", 1, 1)
-    return results
+    save_results(results, draws, draw_maps(study, results), workspace)
+    workspace.cache.prune(always=PLAN, never=DRAWS[0])  # draws.parquet has those now
+    bench.progress("Writing the report", 1, 1)
 
 
 @checked
@@ -118,8 +155,16 @@ def sample(
     """The draws on which `run` scores, one to a row. `out` is a .csv, .parquet or .geojson file."""
     check_suffix(out, SAMPLE_SUFFIXES)
     study = as_study(study, draws, seed)
-    scenarios = study.stream.draws(study.draws)
-    frame = draws_frame(scenarios)
+    frame = draws_frame(study.stream.draws(study.draws))
     if out:
-        write_draws(out, frame, scenarios)
+        write_draws(out, study.stream, study.draws)
     return frame
+
+
+@checked
+def export(study: Study, *, draws: Count | None, seed: Natural | None, out: Path) -> int:
+    """Write what `sample` does, without holding all draws at once. Returns their number."""
+    check_suffix(out, SAMPLE_SUFFIXES)
+    study = as_study(study, draws, seed)
+    write_draws(out, study.stream, study.draws)
+    return study.draws

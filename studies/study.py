@@ -5,8 +5,11 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import Field
+
+from ..evaluators.cache import Cache
 from ..evaluators.comparison import (
     DEFAULT_DRAWS,
     DEFAULT_MAX_DRAWS,
@@ -19,6 +22,7 @@ from ..evaluators.scoring import Sampling, scoring_stream
 from ..optim.plugins import load_plugin, plugin_names
 from ..scenarios import InputError, Problem
 from ..scenarios.errors import listing
+from ..scenarios.limits import MOST_REPLICATIONS
 from ..scenarios.settings import Limit, Natural, check_settings, check_value
 from ..sim import Engine, Hazard, Stream, UncertaintySet
 from .analyses.settings import read_settings
@@ -28,6 +32,7 @@ from .policy import Policy, read_policy
 
 STUDY_FORMAT = 1
 _Table = dict[str, Any]
+_Replications = Annotated[int, Field(ge=0, le=MOST_REPLICATIONS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Study:
     max_draws: int = DEFAULT_MAX_DRAWS
     analyses: Mapping[str, Any] = field(default_factory=dict, repr=False)  # settings, by table
     metrics: Mapping[str, Callable[..., Any]] = field(default_factory=dict, repr=False)
+    cache: Cache = field(default_factory=Cache, repr=False)  # that of a run's result folder
 
     @cached_property
     def stream(self) -> Stream:
@@ -61,7 +67,8 @@ class Study:
 
     def changed(self, overrides: Mapping[str, Any]) -> "Study":
         """The same study with other values for some dotted keys."""
-        return _open(self.document.copy(), {"seed": self.seed, "draws": self.draws, **overrides})
+        overrides = {"seed": self.seed, "draws": self.draws, **overrides}
+        return replace(_open(self.document.copy(), overrides), cache=self.cache)
 
     def policy_of(self, table: Mapping[str, Any]) -> Policy:
         """The policy of another table like those under [policies]."""
@@ -145,7 +152,7 @@ def _build(
     policies = {name: copy(table) for name, table in (policies or {}).items()}
     worst_case, engine = worst_case or {}, engine or {}
     search_seconds = _take(worst_case, "worst_case.time_limit", Limit, DEFAULT_SEARCH_SECONDS)
-    replications = _take(engine, "engine.replications", Natural, DEFAULT_REPLICATIONS)
+    replications = _take(engine, "engine.replications", _Replications, DEFAULT_REPLICATIONS)
 
     # Every key is checked before any table is read, so that a typing error shows at once.
     problem = document.settings(kit.read, problem, "problem.", ["kind"])

@@ -47,7 +47,7 @@ def progress_bars() -> Iterator[Progress]:
     stages: dict[str, progress.TaskID] = {}
 
     def update(stage: str, done: int, total: int) -> None:
-        if stage not in stages:
+        if (stage := printable(stage)) not in stages:
             stages[stage] = bars.add_task(stage, total=None)
             if not console.is_terminal:
                 console.print(f"{stage}...")
@@ -133,10 +133,10 @@ def show_check(study: Study, check: Check) -> None:
 
 def show_catalogue(catalogue: pd.DataFrame) -> None:
     """The built-in studies, and then each problem with its hazards and optimizers."""
-    studies = catalogue[catalogue["role"] == "study"]
-    headings = ["Study", "Problem", "Title"]
-    rows = studies[["name", "problem", "summary"]].to_numpy().tolist()
-    _show_table(TextTable("Built-in studies", headings, rows, labels=3))
+    captions = {"study": "Built-in studies", "study after fetch": "After hazardbench fetch NAME"}
+    for role, caption in captions.items():
+        rows = catalogue[catalogue["role"] == role][["name", "problem", "summary"]].to_numpy()
+        _show_table(TextTable(caption, ["Study", "Problem", "Title"], rows.tolist(), labels=3))
     for problem in catalogue[catalogue["role"] == "problem"].itertuples():
         parts = catalogue[catalogue["role"].isin(["hazard", "optimizer"])]
         parts = parts[parts["problem"] == problem.name][["name", "role", "summary"]]
@@ -163,7 +163,7 @@ def _show_table(text: TextTable) -> None:
     if not text.rows:
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, heading in enumerate(text.headings):
+    for at, heading in enumerate(map(printable, text.headings)):
         if at < text.labels:
             table.add_column(heading, overflow="fold")
         else:  # a heading may wrap, but a number never does

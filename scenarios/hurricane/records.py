@@ -18,27 +18,29 @@ from ..arrays import Floats
 from ..coordinates import wrapped
 from ..errors import InputError
 from ..tables import Source, Table, read_table
+from ..tables.formats import names_column
 from ..text import read_text
 
-_HEADER = re.compile(r'^[\s"]*([A-Z]{2}\d\d(\d{4}))[\s"]*[,;\t]', re.I | re.M)
+_HEADER = re.compile(r'^[ \t"]*([A-Z]{2}\d\d(\d{4}))[\s"]*[,;\t]', re.I | re.M)
 _COLUMNS = ["storm", "name", "season", "time", "lon", "lat", "wind_kt", "pressure_mb"]
 _COLUMNS += ["rmax_nmi", "r34_nmi", "r64_nmi", "landfall"]
 _IBTRACS = ["SID", "SEASON", "ISO_TIME", "LAT", "LON"]
 
 
+def is_record(path: Path) -> bool:
+    """Whether a file looks like HURDAT2 or IBTrACS."""
+    if names_column(path, "ISO_TIME"):
+        return True
+    return not names_column(path, "slat") and bool(_HEADER.search(read_text(path)[:9000]))
+
+
 def read_record(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 or an IBTrACS file, told apart by its content."""
-    text = read_text(Path(path))
-    is_ibtracs = re.search(r"iso.?time", text[:5000], re.I)
-    return read_ibtracs(path) if is_ibtracs else _parse_hurdat2(text, path)
+    return read_ibtracs(path) if names_column(Path(path), "ISO_TIME") else read_hurdat2(path)
 
 
 def read_hurdat2(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 file, with or without the radius of maximum wind."""
-    return _parse_hurdat2(read_text(Path(path)), path)
-
-
-def _parse_hurdat2(text: str, path: str | Path) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     storm, promised, header_line = ("", "", 0), 0, 0
 
@@ -50,7 +52,7 @@ def _parse_hurdat2(text: str, path: str | Path) -> pd.DataFrame:
                 "Get a whole copy, or correct the count."
             )
 
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(read_text(Path(path)).split("\n"), start=1):
         cells = [cell.strip().strip('"').strip() for cell in re.split("[,;\t]", line)]
         try:
             if header := _HEADER.match(line):
@@ -62,7 +64,7 @@ def _parse_hurdat2(text: str, path: str | Path) -> pd.DataFrame:
                 promised -= 1
         except InputError:
             raise
-        except (ValueError, IndexError) as error:
+        except (ValueError, IndexError, OverflowError) as error:
             raise InputError(
                 f"{path}, line {number}: {line.strip()[:60]!r} is no HURDAT2 line ({error}). "
                 "A fix starts like '20050829, 1110, L, HU, 29.3N, 89.6W, 110, 920'."

@@ -6,8 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ..arrays import Floats
-from ..coordinates import great_circle_miles, read_degrees
+from ..coordinates import great_circle_miles, read_degrees, yields_to_degrees
 from ..errors import InputError, InputWarning, listing
+from ..limits import check_pairs
 from ..sets import read_shares
 from ..tables import Source, Table, read_table
 from ..tables.names import read_names
@@ -60,6 +61,7 @@ def read_tables(
     site_table, fields = read_sites(sites)
     customer_table, more = read_customers(customers, penalty)
     fields |= more
+    check_pairs(customer_table.place, len(site_table), len(customer_table))
     try:
         here, there, in_degrees = _read_places(site_table, customer_table)
     except InputError:
@@ -89,7 +91,7 @@ def read_tables(
 
 def _read_places(sites: Table, customers: Table) -> tuple[Floats, Floats, bool]:
     for x, y in (("x", "y"), ("x_mi", "y_mi")):
-        if sites.has(x) and customers.has(x):
+        if all(table.has(x) and not yields_to_degrees(table, x) for table in (sites, customers)):
             here, there = (
                 np.column_stack([t.numbers(x), t.numbers(y)]) for t in (sites, customers)
             )
@@ -97,7 +99,8 @@ def _read_places(sites: Table, customers: Table) -> tuple[Floats, Floats, bool]:
     for table in (sites, customers):
         if not table.has("lon"):
             raise table.missing("x and y, or lon and lat, in both tables; or else give 'routes'")
-    return read_degrees(sites), read_degrees(customers), True
+    there = read_degrees(customers)
+    return read_degrees(sites, near=there), there, True
 
 
 def _distances(sites: Floats, customers: Floats, in_degrees: bool, metric: Metric) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import InputError, listing
+from ..limits import MOST_GENERATED, check_count, check_pairs
 
 GULF_COAST = (-91.5, 29.6)
 """Where the middle of a generated coast lies, for hurricanes."""
@@ -24,6 +25,8 @@ def sizes_of(
             f"the size is {size!r}. Give one of {listing(classes)}, or a list of the "
             f"numbers of {parts}."
         )
+    check_count(max(counts), MOST_GENERATED, "the size has {} places of one kind", "Lower it.")
+    check_pairs("the size", *sorted(counts)[-2:])
     return counts
 
 

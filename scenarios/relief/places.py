@@ -10,8 +10,9 @@ import numpy as np
 from ..arrays import Floats
 from ..coordinates import great_circle_miles, read_degrees
 from ..errors import InputWarning, listing
+from ..limits import check_pairs
 from ..tables import Source, Table, read_table
-from ..tables.grids import column_key
+from ..tables.headings import column_key
 
 _FARTHEST_MI = 2000
 
@@ -61,12 +62,14 @@ def read_places(
         raise table.missing(
             f"{wanted}, as the sources have" if like else f"{wanted}, or lon and lat"
         )
-    points = (
-        read_degrees(table) if in_degrees else np.column_stack([table.numbers(x), table.numbers(y)])
-    )
-    places = Places(
-        tuple(table.text(what, unique=True) if unique else table.labels(what)), points, in_degrees
-    )
+    if in_degrees:
+        points = read_degrees(table, near=like.points if like else None)
+    else:
+        points = np.column_stack([table.numbers(x), table.numbers(y)])
+    if like:
+        check_pairs(table.place, len(like.names), len(points))
+    names = table.text(what, unique=True) if unique else table.labels(what)
+    places = Places(tuple(names), points, in_degrees)
     middle = Places(("",), np.median((like or places).points, axis=0, keepdims=True), in_degrees)
     for row in np.flatnonzero((miles := middle.miles_to(places)[0]) > _FARTHEST_MI):
         raise table.error(

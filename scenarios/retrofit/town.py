@@ -1,9 +1,13 @@
 """A generated town, for trying things out. It describes no real place."""
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
-from ..settings import Count, Natural, Positive, checked
+from ..limits import MOST_GENERATED
+from ..settings import Natural, Positive, checked
 from .damage import options_table
 
 # Invented: dollars per square foot, and probabilities from undamaged to complete damage.
@@ -16,7 +20,10 @@ _RETROFITS = {
 
 @checked
 def town_tables(
-    *, size: Count = 60, seed: Natural = 0, recovery_days: Positive = 60
+    *,
+    size: Annotated[int, Field(ge=1, le=MOST_GENERATED)] = 60,
+    seed: Natural = 0,
+    recovery_days: Positive = 60,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The locations and options tables of a town of `size` neighbourhoods: a core and suburbs."""
     rng = np.random.default_rng(seed)

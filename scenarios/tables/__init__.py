@@ -1,5 +1,6 @@
 """The one reader of users' tables."""
 
-from .table import Source, Table, read_table
+from .files import Source, TableFile
+from .table import Table, read_table
 
-__all__ = ["Source", "Table", "read_table"]
+__all__ = ["Source", "Table", "TableFile", "read_table"]

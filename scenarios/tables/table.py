@@ -15,10 +15,20 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning, listing, suggest
-from .grids import Grid, column_key, frame_grid, read_grid
+from .files import Source, TableFile
+from .formats import read_grid
+from .grids import Grid, frame_grid
+from .headings import (
+    KM_PER_MILE,
+    column_key,
+    column_keys,
+    in_kilometres,
+    other_names,
+    renamed,
+    stand_ins,
+)
 from .numbers import decimal_marks, readings
 
-Source = Path | str | pd.DataFrame
 _TOTALS = {"total", "totals", "grandtotal", "sum"}
 _SWITCHES = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
@@ -29,17 +39,21 @@ _SWITCHES = {
 class Table:
     """The rows under a header. Row numbers in messages are those that a spreadsheet shows."""
 
-    def __init__(self, grid: Grid, expected: Collection[str]) -> None:
-        top, _ = grid.header(expected)
-        self.place = grid.place
+    def __init__(
+        self, grid: Grid, expected: Collection[str], file: TableFile | None = None
+    ) -> None:
+        mapping = file.columns if file else {}
+        top, _ = (0, 0) if grid.item else grid.header([*expected, *mapping.values()])
+        self.place, self._file = grid.place, file
         self._expected = {column_key(name) for name in expected}
-        self._delimiter = grid.delimiter
+        self._delimiter, self._item = grid.delimiter, grid.item or "row"
         header = grid.rows[top] if grid.rows else []
-        self.columns = [_as_text(cell) for cell in header]
-        self._keys = [column_key(name) for name in self.columns]
+        self._headings = [_as_text(cell) for cell in header]  # as the user wrote them
+        self.columns = renamed(self._headings, mapping, self.place)
+        self._keys = column_keys(self.columns)
         self._rows: list[list[Any]] = []
         self._row_numbers: list[int] = []
-        for number, row in enumerate(grid.rows[top + 1 :], start=top + 2):
+        for number, row in enumerate(grid.rows[top + 1 :], start=1 if grid.item else top + 2):
             if all(map(_is_blank, row)) or row == header:
                 continue
             if not all(map(_is_blank, row[len(header) :])):
@@ -47,7 +61,7 @@ class Table:
                     f"{self.place}, row {number}: it has {len(row)} cells and the header "
                     f"{len(header)}. Put quotes around any value that holds {self._delimiter!r}."
                 )
-            self._rows.append(row + [""] * (len(header) - len(row)))
+            self._rows.append(row)
             self._row_numbers.append(number)
 
     def __len__(self) -> int:
@@ -56,6 +70,25 @@ class Table:
     def has(self, column: str) -> bool:
         """Whether the header names `column`, in any case and spacing."""
         return column_key(column) in self._keys
+
+    def find(self, column: str) -> bool:
+        """Whether it has `column`, or one with a common name for it, which then stands in."""
+        if self.has(column):
+            return True
+        found = stand_ins(self.columns, column, self._expected)
+        if len(found) > 1:
+            names = " or ".join(repr(self._headings[at]) for at in found)
+            raise self.missing(f"'{column}', which could be {names}", column)
+        for at in found:
+            self._keys[at] = column_key(column)
+            message = f"{self.place}: column {self._headings[at]!r} is read as '{column}'."
+            warnings.warn(message, InputWarning, stacklevel=3)
+        return bool(found)
+
+    def in_kilometres(self, column: str) -> bool:
+        """Whether a column of lengths is in kilometres. `numbers` gives miles all the same."""
+        is_length = column_key(column).endswith(("mi", "milepost"))
+        return is_length and self.has(column) and in_kilometres(self.columns[self._at(column)])
 
     def text(
         self, column: str, *, unique: bool = False, defaults: Sequence[str] | None = None
@@ -122,7 +155,7 @@ class Table:
             self.warn_if_misspelt(column)
             return np.full(len(self), float(default))
         cells = self._cells(column)
-        heading = self.columns[self._keys.index(column_key(column))]
+        heading = self.columns[self._at(column)]
         per_cent = [percent and "%" in f"{heading}{cell}" for cell in cells]
         cells = [
             cell.strip(" %\xa0") if sign and isinstance(cell, str) else cell
@@ -150,7 +183,7 @@ class Table:
                 fault = "negative" if value < low == 0 else fault
                 raise self.error(row, column, f"{_as_text(cell)} is {fault}. {remedy}")
             values[row] = value
-        return values
+        return values / KM_PER_MILE if self.in_kilometres(column) else values
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Leave out the rows that are not `wanted`."""
@@ -163,22 +196,31 @@ class Table:
 
     def error(self, row: SupportsInt, column: str, message: str) -> InputError:
         """An error about one cell."""
-        return InputError(
-            f"{self.place}, row {self.row_number(int(row))}, column '{column}': {message}"
-        )
+        place = f"{self.place}, {self._item} {self.row_number(int(row))}"
+        if self.has(column):
+            theirs = self._headings[self._keys.index(column_key(column))]
+            column = column if column_key(theirs) == column_key(column) else theirs
+        return InputError(f"{place}, column '{column}': {message}")
 
-    def missing(self, columns: str) -> InputError:
+    def missing(self, columns: str, example: str = "NAME") -> InputError:
         """An error about columns that the header lacks."""
+        remedy = "Add or rename a column"
+        if self._file:
+            mapping = f'columns = {{ {example} = "HEADING" }}'
+            remedy += f', or name the file as {{ path = "{self._file.path.name}", {mapping} }}'
+        stem = column_key(example).removesuffix("mi")
+        if example.endswith("_mi") and stem in self._keys:
+            remedy = f"'{stem}' does not say its unit. Call it {stem}_mi or {stem}_km"
         return InputError(
             f"{self.place}: missing column {columns}. The header has: "
-            f"{listing(filter(None, self.columns), 20) or 'nothing'}. Add or rename a column."
+            f"{listing(filter(None, self._headings), 20) or 'nothing'}. {remedy}."
         )
 
-    def warn_if_misspelt(self, column: str, *other_names: str) -> None:
+    def warn_if_misspelt(self, column: str, *names: str) -> None:
         """Warn if an optional column is absent, but an unused one may be meant for it."""
         if self.has(column):
             return
-        key, synonyms = column_key(column), set(map(column_key, other_names))
+        key, synonyms = column_key(column), {*map(column_key, names), *other_names(column)}
         for name, other in zip(self.columns, self._keys, strict=True):
             alike = other.startswith(key) or get_close_matches(key, [other], cutoff=0.85)
             if (
@@ -190,21 +232,30 @@ class Table:
                 warnings.warn(f"{self.place}: {message}", InputWarning, stacklevel=3)
 
     def _cells(self, column: str) -> list[Any]:
+        at = self._at(column)
+        return [row[at] if at < len(row) else "" for row in self._rows]
+
+    def _at(self, column: str) -> int:
         key = column_key(column)
-        if key not in self._keys:
-            raise self.missing(f"'{column}'")
+        if not self.find(column):
+            raise self.missing(f"'{column}'", column)
         if self._keys.count(key) > 1:
             raise InputError(f"{self.place}: column '{column}' appears twice. Keep one.")
-        at = self._keys.index(key)
-        return [row[at] for row in self._rows]
+        return self._keys.index(key)
 
     def _number(self, cell: Any, column_marks: set[str], may_group: bool) -> float:
         if _is_blank(cell):
             raise InputError("the cell is empty. Give a number.")
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            found = {".": float(cell)}
+            found = {".": float(cell) if abs(cell) < 1e308 else math.inf}
         else:
             found = readings(str(cell))
+            if self._file and (stated := self._file.decimal):
+                if found and stated not in found:
+                    raise InputError(
+                        f"{cell!r} lacks the decimal mark {stated!r}. Check 'decimal'."
+                    )
+                found = {mark: value for mark, value in found.items() if mark == stated}
         if not found or not all(map(math.isfinite, found.values())):
             raise InputError(f"{_as_text(cell)!r} is not a finite number. Write it as 1234.5.")
         if len(set(found.values())) == 1:
@@ -219,15 +270,18 @@ class Table:
         small, large = sorted(found.values())
         raise InputError(
             f"{cell!r} could be {small:g} or {large:g}. Write it without a thousands separator, "
-            "or add a zero to its decimals."
+            "add a zero to its decimals, or give the table its 'decimal' mark."
         )
 
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the columns which we know to be numbers prove."""
         known = [at for at, key in enumerate(self._keys) if key in self._expected]
-        columns = ([row[at] for row in self._rows if not _is_blank(row[at])] for at in known)
-        numeric = (cells for cells in columns if all(readings(str(cell)) for cell in set(cells)))
+        columns = (
+            [row[at] for row in self._rows if at < len(row) and not _is_blank(row[at])]
+            for at in known
+        )
+        numeric = (cells for cells in columns if all(map(readings, set(map(str, cells)))))
         return decimal_marks(cell for cells in numeric for cell in cells)
 
 
@@ -239,7 +293,7 @@ def read_table(
     name: str = "the table",
     may_be_empty: bool = False,
 ) -> Table:
-    """Read a DataFrame, or a CSV, TSV, Excel or Parquet file, that must have `columns`.
+    """Read a DataFrame, or a CSV, TSV, Excel, Parquet or GeoJSON file, that must have `columns`.
 
     `optional` columns help to find the header. `name` stands for a DataFrame in messages.
     """
@@ -247,9 +301,10 @@ def read_table(
     if isinstance(source, pd.DataFrame):
         table = Table(frame_grid(source, name), expected)
     else:
-        table = Table(read_grid(Path(source), expected), expected)
-    if absent := [f"'{column}'" for column in columns if not table.has(column)]:
-        raise table.missing(", ".join(absent))
+        file = source if isinstance(source, TableFile) else TableFile(path=Path(source))
+        table = Table(read_grid(file, [*expected, *file.columns.values()]), expected, file)
+    if absent := [column for column in columns if not table.find(column)]:
+        raise table.missing(", ".join(f"'{column}'" for column in absent), absent[0])
     if not len(table) and not may_be_empty:
         raise InputError(f"{table.place}: there are no rows under the header. Add some.")
     return table
@@ -266,4 +321,5 @@ def _is_round(cell: Any) -> bool:
 def _as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():  # a spreadsheet stores the name 7 as 7.0
         return str(int(cell))
-    return normalize("NFC", str(cell)).strip()
+    text = normalize("NFC", str(cell)).strip()
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text  # as exports guard it

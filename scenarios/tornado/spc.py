@@ -1,13 +1,21 @@
 """The tornado database of NOAA's Storm Prediction Center (SPC)."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from ..tables import Source, read_table
+from ..tables.formats import names_column
 from .paths import UNRATED
 
 _YARDS_PER_MILE = 1760
 _COLUMNS = ["yr", "mo", "mag", "slat", "slon", "elat", "elon", "len", "wid"]
+
+
+def is_spc(path: Path) -> bool:
+    """Whether a file has a column that only these have."""
+    return names_column(path, "slat")
 
 
 def read_spc(source: Source) -> pd.DataFrame:

@@ -4,10 +4,12 @@ import json
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...scenarios.arrays import Floats
+from ..fitted import read_fitted
 
 ATLANTIC = Path(__file__).with_name("atlantic.json")
 CELL_DEGREES = 2.5
@@ -60,9 +62,12 @@ class Climatology:
     @cache
     def atlantic() -> "Climatology":
         """The shipped fit for the North Atlantic."""
-        fields = json.loads(ATLANTIC.read_text(encoding="utf-8"))
-        description = fields.pop("description")
-        return Climatology(description, **{k: np.array(v, dtype=float) for k, v in fields.items()})
+        return _checked(json.loads(ATLANTIC.read_text(encoding="utf-8")))
+
+    @staticmethod
+    def read(path: str | Path) -> "Climatology":
+        """The one that `fit` has stored."""
+        return read_fitted(Path(path), "hurricane", _checked)
 
     def to_json(self) -> str:
         """The parameters to four significant digits, with a line for each."""
@@ -77,3 +82,27 @@ class Climatology:
     def typical_rmax(self, wind_kt: Floats, lat: Floats) -> Floats:
         """The median radius of maximum wind, in miles."""
         return np.asarray(np.exp(self.size[0] + self.size[1] * wind_kt + self.size[2] * abs(lat)))
+
+
+def _checked(fields: dict[str, Any]) -> Climatology:
+    description = str(fields.pop("description"))
+    arrays = {name: np.array(value, dtype=float) for name, value in fields.items()}
+    grid, storms = arrays["ending"].shape[:2], arrays["genesis"].shape[:1]
+    shapes = {
+        "season": (2,),
+        "corner": (2,),
+        "genesis": (*storms, 6),
+        "motion": (*grid, 2, 3),
+        "growth": (*grid, 3, 4),
+        "shocks": (5, *arrays["shocks"].shape[-1:]),
+        "ending": (*grid, 3),
+        "decay": (2,),
+        "size": (4,),
+    }
+    for name, shape in shapes.items():
+        array = arrays[name]
+        if array.shape != shape or not array.size or not np.isfinite(array).all():
+            raise ValueError(f"'{name}' needs finite numbers in the shape {shape}")
+    if not 0 < arrays["season"][0] < 1000:
+        raise ValueError("'season' needs a mean number of storms from 0 to 1000")
+    return Climatology(description, **arrays)

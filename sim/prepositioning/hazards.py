@@ -14,9 +14,11 @@ from ...scenarios.hurricane import read_record
 from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
 from ...scenarios.settings import Amount, check_settings, checked
 from ...scenarios.tables import Source
+from ..fitted import check_one_source
 from ..hazard import Listed, Stream, seed_of
 from ..hurricane import Generated, Replayed, fit_climatology
 from ..hurricane.seasons import Seasons, SeasonSource
+from ..hurricane.sources import generated
 from .impact import ImpactModel, by_commodity
 
 _CALIBRATION_SEASONS = 8192
@@ -97,6 +99,7 @@ def hurricane(
     worst_case: object = None,
     *,
     record: Path | None = None,
+    climatology: Path | None = None,
     years: tuple[int, int] | None = None,
     impact: dict[str, Any] | None = None,
     mean_demand: dict[str, Amount] | None = None,
@@ -106,9 +109,11 @@ def hurricane(
     `impact` holds the settings of `ImpactModel`. `mean_demand`, in units per season, takes the
     place of its `per_person`.
     """
-    if record is None and years:
-        raise InputError("'years' chooses from a record. Add record = \"HURDAT2-FILE\".")
-    source = Generated(fit_climatology(read_record(record), years=years)) if record else Generated()
+    check_one_source(record, climatology, years=years)
+    if record:
+        source = Generated(fit_climatology(read_record(record), years=years))
+    else:
+        source = generated(climatology)
     return _seasons(problem, source, impact or {}, mean_demand)
 
 

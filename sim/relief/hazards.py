@@ -9,14 +9,15 @@ import numpy as np
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.errors import counted
-from ...scenarios.hurricane import Tracks, read_record
+from ...scenarios.hurricane import Tracks
 from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import Positive, Share, checked
 from ..hazard import Listed
-from ..hurricane import Generated, Replayed, peak_wind
+from ..hurricane import Generated, peak_wind
 from ..hurricane.need import NEED_ALL_KT, NEED_FROM_KT, share_in_need
 from ..hurricane.seasons import SeasonSource
+from ..hurricane.sources import generated_or_replayed
 
 _CATEGORY_FROM_KT = [64, 83, 96, 113, 137]
 _SEASONS_AT_ONCE, _MOST_EMPTY_ROUNDS = 100, 20
@@ -101,13 +102,12 @@ def hurricane(
     most_share: Share = 1,
     record: Path | None = None,
     storms: list[str] | None = None,
+    climatology: Path | None = None,
 ) -> Landfalls:
     """Hurricanes that reach the sources: generated, or from a HURDAT2 or IBTrACS record."""
     if need_from_kt >= need_all_kt:
         raise InputError(f"'need_from_kt' is {need_from_kt:g}. Make it lower than 'need_all_kt'.")
-    if storms is not None and record is None:
-        raise InputError("'storms' chooses from a record. Add record = \"HURDAT2-FILE\".")
-    source: SeasonSource = Replayed(read_record(record), storms=storms) if record else Generated()
+    source = generated_or_replayed(climatology, record, storms)
     degrees, need = problem.degrees(problem.sources), (need_from_kt, need_all_kt)
     hazard = Landfalls(problem, source, degrees, least_kt, need, most_share)
     hazard.sample(np.random.default_rng(0), 1)  # raises now if no storm ever comes

@@ -1,13 +1,16 @@
 """The hazards that a retrofit study can name."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
-from ...scenarios import InputError
+from ...scenarios import InputWarning
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Amount, checked
+from ...scenarios.tables import Source
 from ...scenarios.tornado import read_spc
-from ..tornado import Tornadoes, UniformTornadoes, fit_climatology
+from ..fitted import check_one_source
+from ..tornado import Climatology, Tornadoes, UniformTornadoes, fit_climatology
 from ..tornado.hazards import EFRating
 from .adversary import PathSet
 
@@ -18,17 +21,26 @@ def tornado(
     worst_case: PathSet | None = None,
     *,
     min_rating: EFRating = 2,
-    record: Path | None = None,
+    record: Source | None = None,
     years: tuple[int, int] | None = None,
     region: dict[str, Any] | None = None,
+    climatology: Path | None = None,
 ) -> Tornadoes:
-    """Tornadoes of the national climatology, or of one fitted to an SPC file.
+    """Tornadoes of the national climatology, a stored one, or one fitted to an SPC file.
 
     `years` and `region` are those of `fit_climatology`.
     """
-    if record is None and (years or region):
-        raise InputError("'years' and 'region' choose from a record. Add record = \"SPC-FILE\".")
-    fitted = fit_climatology(read_spc(record), years=years, region=region) if record else None
+    check_one_source(record, climatology, years=years, region=region or None)
+    fitted = Climatology.read(climatology) if climatology else None
+    if record is not None:
+        fitted = fit_climatology(read_spc(record), years=years, region=region)
+    lon, lat = problem.plane.centre or (0, 0)
+    if 67 < lon < 125 and 24 < lat < 50:
+        message = (
+            f"the town lies at lon {lon:.2f}, in Asia. If it is in the United States, the sign of "
+            "lon is flipped, and paths cross its mirror image. Make western longitudes negative."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     return Tornadoes(problem.points, fitted, problem.plane, min_rating=min_rating)
 
 

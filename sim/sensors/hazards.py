@@ -13,12 +13,12 @@ from ...scenarios import InputError
 from ...scenarios.arrays import Floats
 from ...scenarios.coordinates import Degrees, Plane
 from ...scenarios.failures import Outages
-from ...scenarios.hurricane import read_record
 from ...scenarios.sensors import Sensors
 from ...scenarios.settings import Positive, Share, checked
-from ..hurricane import Generated, Replayed, peak_wind
+from ..hurricane import peak_wind
 from ..hurricane.seasons import SeasonSource
-from ..tornado import Tornadoes
+from ..hurricane.sources import generated_or_replayed
+from ..tornado import Climatology, Tornadoes
 from ..tornado.hazards import EFRating
 
 
@@ -56,13 +56,15 @@ def tornado(
     miles_per_unit: Positive,
     min_rating: EFRating = 2,
     knocks_out: Share = 1,
+    climatology: Path | None = None,
 ) -> Storms:
-    """A tornado of the national climatology knocks out sensors in its path.
+    """A tornado of the national or a stored `climatology` knocks out sensors in its path.
 
     `miles_per_unit` is the length of a unit of x and y, and `knocks_out` the share that it takes.
     """
     miles = miles_per_unit * problem.site_places
-    tornadoes = Tornadoes(miles, min_rating=min_rating)
+    fitted = Climatology.read(climatology) if climatology else None
+    tornadoes = Tornadoes(miles, fitted, min_rating=min_rating)
     storm = (
         f"Each draw is one tornado rated EF{min_rating} or more, given that it touches the convex "
         f"hull of the sites. It is assumed to knock out {knocks_out:.0%} of those in its path."
@@ -81,15 +83,14 @@ def hurricane(
     spread: Positive = 0.2,
     record: Path | None = None,
     storms: list[str] | None = None,
+    climatology: Path | None = None,
 ) -> Storms:
     """A season's peak wind at each sensor may knock it out.
 
     `centre` is the (lon, lat) of the middle of the sites. The wind at which a sensor fails is
     log-normal. Seasons are generated, or replayed from a `record`, or are single `storms` of it.
     """
-    if storms is not None and record is None:
-        raise InputError("'storms' chooses from a record. Add record = \"HURDAT2-FILE\".")
-    source: SeasonSource = Replayed(read_record(record), storms=storms) if record else Generated()
+    source = generated_or_replayed(climatology, record, storms)
     miles = miles_per_unit * (problem.site_places - problem.site_places.mean(axis=0))
     damage = partial(_in_wind, source, Plane(centre=centre).to_degrees(miles), median_kt, spread)
     if not damage(np.random.default_rng(0), 200).any():

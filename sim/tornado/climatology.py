@@ -1,15 +1,17 @@
 """A tornado climatology: how often tornadoes of each rating come, when, and in what shape."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from ...scenarios.arrays import Floats
+from ..fitted import read_fitted
 
 NATIONAL = Path(__file__).with_name("national.json")
 _PLASTIC = 1.324717957244746  # multiples of its inverse powers spread evenly over the square
@@ -76,9 +78,28 @@ class Climatology:
         """The shipped fit for the contiguous United States."""
         return TypeAdapter(Climatology).validate_json(NATIONAL.read_bytes())
 
+    @staticmethod
+    def read(path: str | Path) -> "Climatology":
+        """The one that `fit` has stored."""
+        return read_fitted(Path(path), "tornado", _checked)
+
     def to_json(self) -> str:
         """The parameters, to six significant digits."""
         text = json.dumps(asdict(self))
         return json.dumps(
             json.loads(text, parse_float=lambda x: float(f"{float(x):.6g}")), indent=1
         )
+
+
+def _checked(fields: dict[str, Any]) -> Climatology:
+    found = TypeAdapter(Climatology).validate_python(fields)
+    if len(found.ratings) != 6 or not 0 < found.area_sq_mi < np.inf:
+        raise ValueError("it needs six ratings, and an area above 0")
+    for at, it in enumerate(found.ratings):
+        positive = [sum(it.months), sum(it.headings), *astuple(it.length), *astuple(it.width)]
+        numbers = np.array([it.per_year, *it.months, *it.headings, 1 - abs(it.correlation)])
+        if len(it.months) != 12 or not all(0 < each < np.inf for each in positive):
+            raise ValueError(f"EF{at} needs 12 months, and sizes above 0")
+        if not (np.isfinite(numbers) & (numbers >= 0)).all():
+            raise ValueError(f"a rate, share or correlation of EF{at} is out of range")
+    return found

@@ -8,7 +8,7 @@ from typing import Any
 from ...scenarios import InputError
 from ...scenarios.errors import listing
 from ..findings import Finding
-from ..output import plain, to_json, write_table, write_text
+from ..output import csv_text, plain, to_json, write_text
 from ..study import Study
 
 _SUFFIXES = (".html", ".json", ".csv")
@@ -57,7 +57,7 @@ class Analysis:
 
     def saved(self, out: Path | None) -> "Analysis":
         """Write a page, the JSON, or the first table, by the suffix of `out`."""
-        from ..report import render_analysis
+        from ..pages import render_analysis
 
         match out and out.suffix.lower():
             case ".html" if out:
@@ -65,7 +65,7 @@ class Analysis:
             case ".json" if out:
                 write_text(out, to_json(self.to_dict()))
             case ".csv" if out and self.findings:
-                write_table(out, next(iter(self.findings.values())).table)
+                write_text(out, csv_text(next(iter(self.findings.values())).table))
         return self
 
 

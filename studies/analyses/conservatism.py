@@ -11,12 +11,13 @@ import pandas as pd
 from ...evaluators import Comparison, Conservatism, Estimator, judge_conservatism
 from ...evaluators.comparison import Draws, exceeds
 from ...evaluators.coverage import smallest_set
+from ...evaluators.executors import Workers
 from ...evaluators.scoring import scoring_set
 from ...evaluators.tasks import Progress, no_progress
 from ...evaluators.words import figure, joined, percent, with_span
 from ...scenarios import InputError
 from ...scenarios.errors import listing
-from ...scenarios.settings import Count, Natural, checked
+from ...scenarios.settings import Natural, checked
 from ...sim.hazard import seed_of, support_of
 from ..bench import Bench
 from ..findings import Finding, exceedance
@@ -24,8 +25,6 @@ from ..study import StudyLike, as_study
 from .analysis import Analysis, assumptions, check_suffix
 from .reference import DEFAULT_NAME, default_reference, own_reference
 from .settings import ConservatismSettings
-
-_MOST_TO_CALIBRATE = 200_000
 
 
 @checked
@@ -38,7 +37,8 @@ def conservatism(
     out: Path | None = None,
     draws: Draws | None = None,
     seed: Natural | None = None,
-    workers: Count = 1,
+    workers: Workers = 1,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
     """Judge one policy's guarantee against the draws, and its price against what it buys.
@@ -52,7 +52,8 @@ def conservatism(
     if settings.policy is None:
         raise InputError(f"say which policy to judge. --policy takes: {listing(study.policies)}.")
     settings.check_policies(study.policies, study.document.place)
-    return judge(Bench(study, progress, workers), settings, [settings.policy]).saved(out)
+    with Bench.open(study, progress, workers, scheduler) as bench:
+        return judge(bench, settings, [settings.policy]).saved(out)
 
 
 def judge(
@@ -128,11 +129,8 @@ def _finding(judged: Sequence[Conservatism], comparison: Comparison, unit: str) 
 def _calibrate(bench: Bench, name: str, share: float) -> tuple[dict[str, Any], Finding]:
     """Fit a set to one stream, and check it on the scoring draws, with the plan made anew."""
     study, exact = bench.study, support_of(bench.study.hazard) is not None
-    count, adversary = (
-        min(study.draws, _MOST_TO_CALIBRATE),
-        study.worst_case.adversary(study.problem, study.hazard),
-    )
-    fitted_on = scoring_set(replace(study.stream, key=seed_of(study.seed, "cover")), count)
+    adversary = study.worst_case.adversary(study.problem, study.hazard)
+    fitted_on = scoring_set(replace(study.stream, key=seed_of(study.seed, "cover")), study.draws)
     sizes = smallest_set(adversary, fitted_on, Estimator(fitted_on.weights, exact), share)
     resized = study.changed({f"worst_case.{key}": value for key, value in sizes.items()})
     is_list = not hasattr(adversary, "sizes")

@@ -10,20 +10,15 @@ from ..bench import Bench
 from ..findings import Finding
 from .analysis import Analysis
 
-_MOST_DRAWS = 100_000
-
 
 def metrics(bench: Bench, comparison: Comparison) -> Analysis:
     """The mean of each of the study's metrics on the scoring draws. One that fails is left out."""
     study, plans = bench.study, bench.feasible(map(str, comparison.losses))
     if not study.metrics or not plans:
         return Analysis(study.title, {})
-    scenarios = scoring_set(study.stream, min(len(comparison.losses), _MOST_DRAWS))
-    estimator, columns, failures = (
-        Estimator(scenarios.weights, comparison.exact, comparison.risk),
-        {},
-        [],
-    )
+    scenarios = scoring_set(study.stream, len(comparison.losses))
+    estimator = Estimator(scenarios.weights, comparison.exact, comparison.risk)
+    columns, failures = {}, []
 
     def mean(name: str, plan: Plan) -> Estimate:
         values = np.asarray(study.metrics[name](study.problem, plan, scenarios), dtype=float)

@@ -32,7 +32,7 @@ def replay(
     progress: Progress = no_progress,
 ) -> Analysis:
     """Each policy's loss, map and timeline in the row `draw` of a run's results."""
-    from ..report import draw_map
+    from ..pages import draw_map
 
     check_suffix(out)
     study = as_study(study, None, seed)

@@ -8,13 +8,14 @@ import pandas as pd
 
 from ...evaluators import Estimate, Estimator
 from ...evaluators.comparison import Draws, exceeds
+from ...evaluators.executors import Workers
 from ...evaluators.rules import find_rule
 from ...evaluators.scoring import scoring_set
 from ...evaluators.statistics import TAIL_LEVEL
 from ...evaluators.tasks import Progress, no_progress
 from ...evaluators.words import figure, joined, percent
 from ...scenarios import InputError, Plan
-from ...scenarios.settings import Count, Natural, checked
+from ...scenarios.settings import Natural, checked
 from ...sim import Hazard, Searched
 from ...sim.hazard import support_of
 from ..bench import Bench
@@ -35,7 +36,8 @@ def stress(
     out: Path | None = None,
     draws: Draws | None = None,
     seed: Natural | None = None,
-    workers: Count = 1,
+    workers: Workers = 1,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
     """A rule for where each plan fails, and whatever else the study's [stress] asks for."""
@@ -43,7 +45,8 @@ def stress(
     study = as_study(study, draws, seed)
     settings = study.settings("stress", policies=policies)
     settings.check_policies(study.policies, study.document.place)
-    return stress_bench(Bench(study, progress, workers), settings).saved(out)
+    with Bench.open(study, progress, workers, scheduler) as bench:
+        return stress_bench(bench, settings).saved(out)
 
 
 def stress_bench(bench: Bench, settings: StressSettings) -> Analysis:

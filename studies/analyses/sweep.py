@@ -11,10 +11,11 @@ import pandas as pd
 
 from ...evaluators import Estimate
 from ...evaluators.comparison import Draws
+from ...evaluators.executors import Workers
 from ...evaluators.tasks import Progress, no_progress
 from ...evaluators.words import figure
 from ...scenarios import InputError
-from ...scenarios.settings import Count, Natural, checked
+from ...scenarios.settings import Natural, checked
 from ..bench import Bench
 from ..document import key_parts
 from ..findings import Finding, Plot
@@ -34,7 +35,8 @@ def sweep(
     out: Path | None = None,
     draws: Draws | None = None,
     seed: Natural | None = None,
-    workers: Count = 1,
+    workers: Workers = 1,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
     """Solve and score `policies`, by default all, with the dotted `key` at each of the `values`.
@@ -51,7 +53,8 @@ def sweep(
     listed = None if values is None else plain(list(values))
     settings = study.settings("sweep", key=key, values=listed, policies=policies)
     settings.check_policies(study.policies, study.document.place)
-    return sweep_bench(Bench(study, progress, workers), settings).saved(out)
+    with Bench.open(study, progress, workers, scheduler) as bench:
+        return sweep_bench(bench, settings).saved(out)
 
 
 def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:

@@ -1,12 +1,30 @@
 """The hazardbench command. Heavy modules load inside each command, so that --help is quick."""
 
-from typing import Annotated
+import sys
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from . import analyses, plans, plugins
+from . import analyses, data, plans, plugins
+from .common import print_json
+from .interrupts import Interrupts
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """Under --json, a mistake in the command line is a JSON document too."""
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            if as_json and hasattr(error, "format_message"):
+                print_json({"error": error.format_message()})
+            raise
+
 
 app = typer.Typer(
+    cls=_Commands,
     help="Stress-test disaster plans and the optimizers that make them.",
     epilog="Exit status: 0 done, 1 a plan or a policy failed, 2 bad input.",
     add_completion=False,
@@ -19,11 +37,14 @@ for _command in (
     plans.solve,
     plans.check,
     plans.sample,
+    plans.report,
     analyses.conservatism,
     analyses.sweep,
     analyses.quality,
     analyses.stress,
     analyses.replay,
+    data.fetch,
+    data.fit,
     plugins.init,
     plugins.request,
     plugins.schema,
@@ -51,4 +72,12 @@ def _options(
 
 def main() -> None:
     """Run the command line."""
-    app(prog_name="hazardbench")
+    resumes = "Give the same command to resume: finished plans and draws are kept."
+    if "--fresh" in sys.argv:
+        resumes = resumes.replace("command", "command without --fresh")
+    interrupts = Interrupts(f"Stopped. {resumes}" if sys.argv[1:2] == ["run"] else "Stopped.")
+    try:
+        app(prog_name="hazardbench")
+    finally:
+        if interrupts.happened:
+            interrupts.end()

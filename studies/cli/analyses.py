@@ -11,6 +11,7 @@ from .common import (
     AsJson,
     Draws,
     Overrides,
+    Scheduler,
     Seed,
     StudyName,
     Workers,
@@ -39,6 +40,7 @@ def conservatism(
     draws: Draws = None,
     seed: Seed = None,
     workers: Workers = 1,
+    scheduler: Scheduler = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -58,6 +60,7 @@ def sweep(
     draws: Draws = None,
     seed: Seed = None,
     workers: Workers = 1,
+    scheduler: Scheduler = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -90,6 +93,7 @@ def stress(
     draws: Draws = None,
     seed: Seed = None,
     workers: Workers = 1,
+    scheduler: Scheduler = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:

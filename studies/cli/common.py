@@ -25,6 +25,9 @@ Overrides = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Workers = Annotated[int, typer.Option(help="Processes that score and simulate.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers do that.")
+]
 
 
 @contextmanager
@@ -33,20 +36,23 @@ def working(as_json: bool) -> Iterator["Progress"]:
     from ...optim.quiet import divert_stdout
     from ...scenarios import InputError, InputWarning
     from ..bench import PolicyError
+    from ..output import printable
     from ..terminal import progress_bars
 
     def show_warning(message: Warning | str, *place: Any, **_: Any) -> None:
-        print(f"Warning: {message}", file=sys.stderr)
+        print(printable(f"Warning: {message}"), file=sys.stderr)
 
     try:
         with warnings.catch_warnings(), divert_stdout(2), progress_bars() as progress:
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = show_warning
             yield progress
-    except (InputError, PolicyError, MemoryError) as error:
+    except (InputError, PolicyError, MemoryError, OSError) as error:
         too_large = "there is not enough memory. Ask for fewer draws, or a smaller problem."
         message = too_large if isinstance(error, MemoryError) else str(error)
-        print(f"Error: {message}", file=sys.stderr)
+        if isinstance(error, OSError):
+            message = f"the system refused ({error}). Check the path, and that the disk has room."
+        print(printable(f"Error: {message}"), file=sys.stderr)
         if as_json:
             print_json({"error": message})
         raise typer.Exit(PLAN_FAILED if isinstance(error, PolicyError) else BAD_INPUT) from None

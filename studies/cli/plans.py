@@ -10,6 +10,7 @@ from .common import (
     AsJson,
     Draws,
     Overrides,
+    Scheduler,
     Seed,
     StudyName,
     Workers,
@@ -27,6 +28,8 @@ def run(
     draws: Draws = None,
     seed: Seed = None,
     workers: Workers = 1,
+    scheduler: Scheduler = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Reuse nothing from the folder.")] = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
@@ -37,7 +40,14 @@ def run(
         loaded = load(study, overrides)
         out = out or Path("results", loaded.name)
         results = runner.run(
-            loaded, out=out, draws=draws, seed=seed, workers=workers, progress=progress
+            loaded,
+            out=out,
+            draws=draws,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            fresh=fresh,
+            progress=progress,
         )
     if as_json:
         print_json(results.to_dict() | {"out": out})
@@ -129,12 +139,28 @@ def sample(
 
     with working(as_json):
         loaded = load(study, overrides)
-        count = len(runner.sample(loaded, draws=draws, seed=seed, out=out))
+        count = runner.export(loaded, draws=draws, seed=seed, out=out)
     if as_json:
         print_json({"draws": count, "out": out, "hazard": loaded.hazard.description})
     else:
         print(f"Wrote {count:,} draws to {out}")
         terminal.say(loaded.hazard.description, style="dim")
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    out: Annotated[Path | None, typer.Option(help="The page. [default: DIR/report.html]")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Draw the report of a result folder anew."""
+    from ..folder import report as redraw
+
+    with working(as_json):
+        page = redraw(folder, out=out)
+    if as_json:
+        print_json({"out": page})
+    else:
+        print(f"Report: {page}")
 
 
 def list_all(as_json: AsJson = False) -> None:

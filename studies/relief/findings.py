@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...evaluators.words import percent, span
 from ...optim import Context
 from ...optim.relief.task import Task
 from ...scenarios import Plan
+from ...scenarios.errors import counted
 from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.shelters import Shelters
@@ -19,6 +21,7 @@ from ...sim.hazard import support_of
 from ..bench import Bench
 from ..findings import Finding
 from ..policy import Optimized
+from ..reuse import solve_once
 from ..study import Study
 
 _SERVICE = {"failed": "Share of draws not served", "unserved": "People unserved, mean"}
@@ -52,7 +55,8 @@ def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Find
     }
     return Finding(
         "Who goes unserved",
-        "What each plan opens, and the draws in which it cannot serve everybody",
+        f"What each plan opens, and in how many of {counted(len(scenarios), 'draw')} it cannot "
+        "serve everybody",
         table,
         headings | _SERVICE,
         in_terminal=True,
@@ -82,9 +86,9 @@ def _solve(
 ) -> tuple[dict[str, Any], Context]:
     policy = cast(Optimized, study.policies[name])
     contexts = Bench(replace(study, problem=problem)).contexts(name, policy)
-    return replace(policy, options={**policy.options, **options}).solve(
-        problem, contexts
-    ), contexts()
+    varied = replace(policy, options={**policy.options, **options})
+    solved, _ = solve_once(study, varied, contexts, partial(varied.solve, problem, contexts))
+    return solved, contexts()
 
 
 def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:
@@ -113,10 +117,8 @@ def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:
 
 
 def _over_weights(study: Study, name: str, scenarios: Needs) -> Finding:
-    problem, weights = (
-        cast(ReliefProblem, study.problem),
-        sorted(cast(Shelters, study.problem).front),
-    )
+    problem = cast(ReliefProblem, study.problem)
+    weights = sorted(problem.front)
     answers = [_solve(study, name, problem, worst_weight=weight) for weight in weights]
     draws = cast(Optimized, study.policies[name]).options.get("draws")
     training, rows = Task.of(problem, answers[0][1], 0, draws).needs, []

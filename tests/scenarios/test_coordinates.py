@@ -26,7 +26,7 @@ def test_miles_win_and_degrees_tie_them_to_the_globe():
 def test_swapped_and_missing_coordinates():
     with pytest.raises(InputError, match="swapped"):
         points_of(lon=[37.0], lat=[-94.5])
-    with pytest.raises(InputError, match=r"row 3.*lost sign"):
+    with pytest.raises(InputError, match=r"row 3.*sign of lon were flipped"):
         points_of(lon=[-94.5, 94.5, -94.4], lat=[37.0] * 3)
     with pytest.raises(InputError, match="x_mi and y_mi, or lon and lat"):
         points_of(east=[1])
