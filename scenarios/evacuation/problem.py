@@ -1,19 +1,20 @@
 """The evacuation problem of Dalal's chapter 2."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
 from ..arrays import Floats
 from ..coordinates import Degrees
 from ..errors import counted
-from ..problem import Plan, Violation, look_up
+from ..plans import check_shape, look_up, positions
+from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
 from ..relief.places import Places, read_capacities, read_places, read_products
-from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..relief.problem import DistanceLimited, names_of
 from ..settings import Amount, Limit, Positive, checked
 from ..tables import Source, Table
 
@@ -21,17 +22,14 @@ _SIZE_COLUMNS = ["capacity", "fixed_cost", "cost_per_person"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Evacuation(ReliefProblem):
+class Evacuation(DistanceLimited):
     """Open shelters at one level each, and centres, so that everybody could be evacuated at once.
 
-    `unlimited` is the network without the `critical_distance`, in miles, on evacuees' trips.
     `levels` holds the names of each shelter's sizes.
     """
 
     kind: ClassVar[str] = "evacuation"
     levels: tuple[tuple[str, ...], ...]
-    unlimited: Network
-    critical_distance: float
 
     @classmethod
     @checked
@@ -87,11 +85,6 @@ class Evacuation(ReliefProblem):
         )
 
     @cached_property
-    def network(self) -> Network:
-        """The costs and limits as arrays."""
-        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
-
-    @cached_property
     def planned(self) -> Needs:
         """Everybody leaves."""
         return Needs.of(self.population[None], ["a full evacuation"])
@@ -113,22 +106,17 @@ class Evacuation(ReliefProblem):
         shelters = {self.destinations.names[at]: self.levels[at][size] for at, size in sizes}
         return {"shelters": shelters, "centres": names_of(design.suppliers, self.suppliers)}
 
-    def with_limit(self, limit: float) -> Self:
-        """The same with another critical distance."""
-        return replace(self, critical_distance=limit)
-
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"shelters": {"shelter": "level"}, "centres": ["centre"]})
         sizes = np.zeros(self.unlimited.room.shape)
+        shelters = positions(self.destinations.names)
         for name, level in plan["shelters"].items():
-            at = look_up(name, self.destinations.names, "shelter", "unknown-shelter", violations)
+            at = look_up(name, shelters, "shelter", "unknown-shelter", violations)
             if at is not None:
-                what = f"level of shelter {name!r} named"
-                if (
-                    size := look_up(level, self.levels[at], what, "unknown-level", violations)
-                ) is not None:
+                what, known = f"level of shelter {name!r} named", positions(self.levels[at])
+                if (size := look_up(level, known, what, "unknown-level", violations)) is not None:
                     sizes[at, size] = 1
-        return Design(sizes, marks_of(plan["centres"], self.suppliers, "centre", violations))
+        return Design(sizes, self._read_suppliers(plan["centres"], "centre", violations))
 
 
 def _by_shelter(

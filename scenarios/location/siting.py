@@ -1,7 +1,7 @@
 """What reliable location and sensor placement share: open some sites, which may then fail."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -12,7 +12,8 @@ from ..arrays import Bools, Floats, freeze
 from ..errors import InputError, counted
 from ..failures import Outages
 from ..failures.outages import distinct_rows
-from ..problem import Plan, Violation, look_up, refuse_other_keys
+from ..plans import check_shape, marks_of, refuse_infeasible
+from ..problem import Plan, Violation
 from .access import Access
 from .chain import chain_planes
 from .independent import tree_planes
@@ -91,8 +92,7 @@ class Siting:
     def opened(self, plan: Plan) -> Bools:
         """A mark for each site that a feasible plan opens."""
         opened, violations = self._read(plan)
-        if violations:
-            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        refuse_infeasible(violations)
         return opened
 
     def loss(self, plan: Plan, scenarios: Outages) -> Floats:
@@ -183,16 +183,9 @@ class Siting:
         return np.where(abs(losses) < 1e-12 * abs(self.offset), 0.0, losses)
 
     def _read(self, plan: Plan) -> tuple[Bools, list[Violation]]:
-        names = plan.get("open") if isinstance(plan, Mapping) else None
-        if not isinstance(names, list | tuple) or not all(type(n) in (str, int) for n in names):
-            raise InputError('a plan for this problem looks like {"open": ["site", "site"]}.')
-        refuse_other_keys(plan, ["open"])
-        opened, violations = np.zeros(len(self.sites), bool), list[Violation]()
-        for name in names:
-            if (at := look_up(name, self.sites, "site", "unknown-site", violations)) is not None:
-                if opened[at]:
-                    violations.append(Violation("repeated-site", f"Site {name!r} is listed twice."))
-                opened[at] = True
+        check_shape(plan, {"open": ["site", "site"]})
+        violations: list[Violation] = []
+        opened = marks_of(plan["open"], self.sites, "site", violations)
         return opened, violations + self._broken_rules(opened)
 
     def _broken_rules(self, opened: Bools) -> list[Violation]:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..problem import Plan, Violation, look_up, refuse_other_keys
+from ..plans import look_up, positions, refuse_infeasible, refuse_other_keys
+from ..problem import Plan, Violation
 from ..settings import checked
 from ..tables import Source
 from .impacts import Impacts
@@ -83,8 +84,7 @@ class Prepositioning:
     def arrays(self, plan: Plan) -> tuple[Ints, Floats]:
         """The facilities and the stock of a feasible plan, as `plan` takes them."""
         facilities, stock, violations = self._read(plan)
-        if violations:
-            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        refuse_infeasible(violations)
         return facilities, stock
 
     def violations(self, plan: Plan) -> list[Violation]:
@@ -120,7 +120,8 @@ class Prepositioning:
         if not isinstance(plan, Mapping) or not {"facilities", "stock"} & plan.keys():
             raise InputError(f"the plan has neither 'facilities' nor 'stock'. {_SHAPE}")
         refuse_other_keys(plan, ["facilities", "stock"])
-        nodes, goods = self.roads.nodes, self.commodities.names
+        nodes, goods = positions(self.roads.nodes), positions(self.commodities.names)
+        sizes = positions(self.sizes.names)
         facilities, stock = np.full(len(nodes), CLOSED), np.zeros((len(nodes), len(goods)))
         violations: list[Violation] = []
         unsized = set()
@@ -128,7 +129,7 @@ class Prepositioning:
             if not isinstance(size, str):
                 raise InputError(f"the size at {name!r} is {size!r}, not a name. {_SHAPE}")
             node = look_up(name, nodes, "node", "unknown-location", violations)
-            chosen = look_up(size, self.sizes.names, "size", "unknown-option", violations)
+            chosen = look_up(size, sizes, "size", "unknown-option", violations)
             if node is not None and chosen is not None:
                 facilities[node] = chosen
             else:

@@ -1,12 +1,11 @@
 """What the three relief problems have in common."""
 
 import hashlib
-import json
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -15,7 +14,8 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Plane
 from ..errors import InputError, InputWarning, listing
-from ..problem import Plan, Violation, look_up, refuse_other_keys
+from ..plans import marks_of, refuse_infeasible
+from ..problem import Plan, Violation
 from .needs import Needs
 from .network import Design, Network, Response
 from .places import Places
@@ -138,8 +138,7 @@ class ReliefProblem(ABC):
         """The design of a plan whose names are all known."""
         violations: list[Violation] = []
         design = self._read(plan, violations)
-        if violations:
-            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        refuse_infeasible(violations)
         return design
 
     def violations(self, plan: Plan) -> list[Violation]:
@@ -219,41 +218,31 @@ class ReliefProblem(ABC):
     def _kept(self) -> dict[bytes, Any]:
         return {}
 
+    def _read_suppliers(
+        self, names: Sequence[Any], what: str, violations: list[Violation]
+    ) -> Floats:
+        return marks_of(names, self.suppliers.names, what, violations).astype(float)
+
     def _penalty_sentence(self) -> str:
-        return (
-            f"A person whom a plan cannot serve costs {self.penalty:,.10g}. {self.origin}".strip()
-        )
+        sentence = f"A person whom a plan cannot serve costs {self.penalty:,.10g}."
+        return f"{sentence} {self.origin}".strip()
 
 
-def check_shape(plan: Plan, example: Mapping[str, Any]) -> None:
-    """Raise `InputError` unless `plan` has the keys of `example`, with lists or tables of names."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DistanceLimited(ReliefProblem):
+    """Trips are at most `critical_distance` miles. `unlimited` is the network without that rule."""
 
-    def fits(value: Any, like: Any) -> bool:
-        if isinstance(value, Mapping) != isinstance(like, Mapping):
-            return False
-        names = list(value.values()) if isinstance(value, Mapping) else value
-        return isinstance(names, list | tuple) and all(type(each) in (str, int) for each in names)
+    unlimited: Network
+    critical_distance: float
 
-    if not isinstance(plan, Mapping) or not all(
-        fits(plan.get(key), like) for key, like in example.items()
-    ):
-        raise InputError(f"a plan for this problem looks like {json.dumps(example)}.")
-    refuse_other_keys(plan, list(example))
+    @cached_property
+    def network(self) -> Network:
+        """The costs and limits as arrays."""
+        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
 
-
-def marks_of(
-    names: Sequence[Any], places: Places, what: str, violations: list[Violation]
-) -> Floats:
-    """1 for each of the `places` that is named, and else 0."""
-    marks = np.zeros(len(places.names))
-    for name in names:
-        if (at := look_up(name, places.names, what, f"unknown-{what}", violations)) is not None:
-            if marks[at]:
-                violations.append(
-                    Violation(f"repeated-{what}", f"The {what} {name!r} is listed twice.")
-                )
-            marks[at] = 1
-    return marks
+    def with_limit(self, limit: float) -> Self:
+        """The same with another critical distance."""
+        return replace(self, critical_distance=limit)
 
 
 def names_of(marks: Floats, places: Places) -> list[str]:

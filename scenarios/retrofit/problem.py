@@ -14,7 +14,8 @@ from ..arrays import Floats, Ints, freeze
 from ..coordinates import Plane, read_points
 from ..errors import InputError, InputWarning
 from ..knapsack import make_menu
-from ..problem import Plan, Violation, look_up
+from ..plans import look_up, positions, refuse_infeasible
+from ..problem import Plan, Violation
 from ..settings import Amount, Positive, checked
 from ..tables import Source, Table, read_table
 from ..tornado import Paths
@@ -118,8 +119,7 @@ class Retrofit:
     def slots(self, plan: Plan) -> Ints:
         """The retrofit slot of each location in a feasible plan."""
         slots, violations = self._read(plan)
-        if violations:
-            raise InputError(f"The plan is infeasible. {violations[0].message}")
+        refuse_infeasible(violations)
         return slots
 
     def spending(self, slots: Ints) -> float:
@@ -166,15 +166,15 @@ class Retrofit:
             raise InputError(f"the plan has no 'retrofit' object. {_SHAPE}")
         slots = np.zeros(len(self.locations), dtype=np.int64)
         violations: list[Violation] = []
+        locations = positions(self.locations)
         for location, name in plan["retrofit"].items():
             if not isinstance(name, str):
                 raise InputError(f"the retrofit of {location!r} is {name!r}, not a name. {_SHAPE}")
-            at = look_up(location, self.locations, "location", "unknown-location", violations)
+            at = look_up(location, locations, "location", "unknown-location", violations)
             if at is not None:
-                what, known = f"retrofit at {location!r} named", self.retrofits[at]
-                slots[at] = (
-                    look_up(retrofit_name(name), known, what, "unknown-option", violations) or 0
-                )
+                what, known = f"retrofit at {location!r} named", positions(self.retrofits[at])
+                slot = look_up(retrofit_name(name), known, what, "unknown-option", violations)
+                slots[at] = slot or 0
         if (spent := self.spending(slots)) > self.spending_limit:
             message = (
                 f"The retrofits cost {spent:,.15g}, which is {spent - self.budget:,.9g} over the "

@@ -1,8 +1,7 @@
 """The shelters problem of Dalal's chapter 4."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,25 +9,21 @@ import pandas as pd
 from ..arrays import Floats
 from ..coordinates import Degrees
 from ..errors import counted
+from ..plans import check_shape, marks_of
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
 from ..relief.places import Places, read_places
-from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..relief.problem import DistanceLimited, names_of
 from ..settings import Amount, Limit, Positive, Share, checked
 from ..tables import Source, read_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Shelters(ReliefProblem):
-    """Open shelters and centres before the storm, for any of its `scenarios`.
-
-    `unlimited` is the network without the `critical_distance`, in miles, on evacuees' trips.
-    """
+class Shelters(DistanceLimited):
+    """Open shelters and centres before the storm, for any of its `scenarios`."""
 
     kind: ClassVar[str] = "shelters"
-    unlimited: Network
-    critical_distance: float
     scenarios: Needs | None
 
     @classmethod
@@ -82,11 +77,6 @@ class Shelters(ReliefProblem):
             scenarios=None if scenarios is None else _read_scenarios(scenarios, homes, population),
         )
 
-    @cached_property
-    def network(self) -> Network:
-        """The costs and limits as arrays."""
-        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
-
     @property
     def planned(self) -> Needs | None:
         """The scenarios of its table, if it has one."""
@@ -113,14 +103,11 @@ class Shelters(ReliefProblem):
         shelters = names_of(design.sizes[:, 0], self.destinations)
         return {"shelters": shelters, "centres": names_of(design.suppliers, self.suppliers)}
 
-    def with_limit(self, limit: float) -> Self:
-        """The same with another critical distance."""
-        return replace(self, critical_distance=limit)
-
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"shelters": ["shelter"], "centres": ["centre"]})
-        sizes = marks_of(plan["shelters"], self.destinations, "shelter", violations)[:, None]
-        return Design(sizes, marks_of(plan["centres"], self.suppliers, "centre", violations))
+        opened = marks_of(plan["shelters"], self.destinations.names, "shelter", violations)
+        sizes = opened.astype(float)[:, None]
+        return Design(sizes, self._read_suppliers(plan["centres"], "centre", violations))
 
 
 def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:

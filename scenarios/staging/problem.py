@@ -11,11 +11,12 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Degrees
 from ..errors import InputWarning, counted
+from ..plans import check_shape
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
 from ..relief.places import Places, read_capacities, read_places, read_products
-from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..relief.problem import ReliefProblem, names_of
 from ..sets import read_shares
 from ..settings import Amount, Limit, Positive, Share, checked
 from ..tables import Source
@@ -215,7 +216,5 @@ class Staging(ReliefProblem):
 
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"stores": ["store"]})
-        return Design(
-            np.ones(self.frame.room.shape),
-            marks_of(plan["stores"], self.suppliers, "store", violations),
-        )
+        stores = self._read_suppliers(plan["stores"], "store", violations)
+        return Design(np.ones(self.frame.room.shape), stores)
