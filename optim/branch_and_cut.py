@@ -21,6 +21,18 @@ _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound
 _WHOLE = 1e-6
 
 
+def is_whole(values: Floats) -> bool:
+    """Whether all values are whole numbers, within the simplex's tolerance."""
+    return bool((abs(values - values.round()) <= _WHOLE).all())
+
+
+def count_first(binaries: Ints, total: Ints, most: int) -> tuple[Ints, Floats, Ints]:
+    """A tree's `integers`, `high` and `priority`, to branch first on a `total` of up to `most`."""
+    integers = np.append(binaries, total)
+    high = np.append(np.ones(len(binaries)), most)
+    return integers, high, np.isin(integers, total).astype(np.int64)
+
+
 class Tree:
     """Best-first search that dives. `integers` lie between 0 and `high`.
 
@@ -105,7 +117,7 @@ class Tree:
             if solution is None:
                 break
             values = solution[self.integers].clip(low, high)
-            whole = bool((abs(values - values.round()) <= _WHOLE).all())
+            whole = is_whole(values)
             # A node that will be split anyway is only worth cuts that move its bound a lot.
             enough = 0.2 * gap * abs(bound + self.offset)
             if not whole and limits:

@@ -72,6 +72,10 @@ class Simplex:
                 needed = self._solves if droppable else math.inf
                 self._new.append((variables[used], sign * values[used], limit, needed))
 
+    def add_sum(self, parts: Ints, total: Ints) -> None:
+        """Keep the one variable `total` equal to the sum of `parts`."""
+        self.add_row(np.append(parts, total), np.append(np.ones(len(parts)), -1), 0, 0)
+
     def set_bounds(self, variables: Ints, low: Floats, high: Floats) -> None:
         """Change the bounds of variables that were given a finite `high`."""
         self._take_in()

@@ -1,5 +1,6 @@
 """Optimizers for evacuation and relief design."""
 
-from .optimizers import cheapest, decomposition, monolithic
+from ..relief.optimizers import cheapest, monolithic
+from .optimizers import decomposition
 
 __all__ = ["cheapest", "decomposition", "monolithic"]

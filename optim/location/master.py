@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from ...scenarios.arrays import Bools, Floats, Ints
 from ...scenarios.location.siting import Siting
-from ..branch_and_cut import Tree
+from ..branch_and_cut import Tree, count_first, is_whole
 from ..simplex import Simplex
 from .local_search import greedy_sites, neighbours, polish, round_off
 from .means import Mean, Planes
@@ -85,8 +85,7 @@ class _Master:
         self._estimates = lp.add_variables(np.ones(count))
         self._excess = lp.add_variables(np.ones(1))
         self._total = lp.add_variables(np.zeros(1), high=len(opened))
-        ones = np.ones(len(opened))
-        lp.add_row(np.append(self._sites, self._total), np.append(ones, -1), 0, 0)
+        lp.add_sum(self._sites, self._total)
         lp.add_row(self._sites, problem.must_open.astype(float), low=problem.must_open.sum())
         if problem.site_count is not None:
             lp.add_row(self._total, np.ones(1), problem.site_count, problem.site_count)
@@ -105,16 +104,11 @@ class _Master:
         """Search until the gap is proven or the time is up."""
         problem, bound = self.problem, 0.0
         if self._first_cost > 0:
-            integers = np.append(self._sites, self._total)
-            high = np.append(np.ones(len(self._sites)), len(self._sites))
-            priority = (integers == self._total[0]).astype(np.int64)
             tree = Tree(
                 self.lp,
                 self._separate,
                 self._round_off,
-                integers,
-                high,
-                priority,
+                *count_first(self._sites, self._total, len(self._sites)),
                 best=self._first_cost / self.money,
                 offset=problem.offset / self.money,
                 nodes_per_separation=4,
@@ -152,7 +146,7 @@ class _Master:
     def _separate(self, values: Floats, enough: float) -> tuple[float, bool]:
         shares = values[self._sites].clip(0, 1)
         shares[shares < 1e-9] = 0
-        if whole := bool((abs(shares - shares.round()) <= 1e-6).all()):
+        if whole := is_whole(shares):
             shares = shares.round()
             self._try(shares > 0)
         if self.lp.row_count > self._purge_at:

@@ -101,7 +101,7 @@ class Master:
                 self.lp.add_row(steps[node, step : step + 2], np.array([1.0, -1.0]), low=0)
         totals = self.lp.add_variables(np.zeros(len(cost)), high=nodes)
         for total, column in zip(totals, steps.T, strict=True):
-            self.lp.add_row(np.append(column, total), np.append(np.ones(nodes), -1), 0, 0)
+            self.lp.add_sum(column, total)
         is_total = np.repeat([0, 1], [steps.size, len(totals)])
         # Until the large facilities have a place, the relaxation spreads them over all nodes.
         priority = 2 * np.tile(np.arange(len(cost)), nodes + 1) + is_total

@@ -12,7 +12,7 @@ def cheapest_first(task: Task) -> Result:
     """Open shelters, and then suppliers, by cost per place, until every scenario is served."""
     network = task.problem.network
     everything = network.everything()
-    room = np.where(everything.sizes > 0, network.room, 0).sum(axis=1)
+    room = network.open_room(everything)
     rent = (network.size_cost * everything.sizes).sum(axis=1) / np.maximum(room, 1e-300)
     rank = np.argsort(np.argsort(rent, kind="stable"))
     supplier_rent = network.supplier_cost / np.maximum(network.stock.min(axis=0), 1e-100)

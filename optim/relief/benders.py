@@ -14,7 +14,7 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.relief.network import Design
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
-from ..branch_and_cut import Tree
+from ..branch_and_cut import Tree, count_first, is_whole
 from ..protocol import Context, Solution
 from ..risk import Risk
 from ..simplex import Simplex
@@ -71,18 +71,8 @@ class _Master:
 
     def solve(self, gap: float) -> Result:
         """Search until the gap is proven or the time is up."""
-        integers = np.append(self._open, self._count)
-        high = np.append(np.ones(len(self._open)), len(self.network.supplier_cost))
-        priority = (integers == self._count[0]).astype(np.int64)
-        tree = Tree(
-            self.lp,
-            self._separate,
-            self._round_off,
-            integers,
-            high,
-            priority,
-            nodes_per_separation=50,
-        )
+        integers = count_first(self._open, self._count, len(self.network.supplier_cost))
+        tree = Tree(self.lp, self._separate, self._round_off, *integers, nodes_per_separation=50)
         bound = self.money * tree.search(gap, self.deadline)
         if math.isinf(self.objective):
             self.objective = self.task.value(self.design)
@@ -93,8 +83,8 @@ class _Master:
         network, needs = self.network, self.task.needs
         suppliers = self._open[-len(network.supplier_cost) :]
         ones, nothing = np.ones(len(suppliers)), np.zeros(len(network.room))
-        self.lp.add_row(np.append(suppliers, self._count), np.append(ones, -1), 0, 0)
-        crowd, need = needs.people.sum(axis=1).max(), (needs.people.sum(axis=1) * needs.days).max()
+        self.lp.add_sum(suppliers, self._count)
+        crowd, need = needs.people.sum(axis=1).max(), needs.severity().max()
         self._require(Cut(crowd, np.append(network.room.clip(max=crowd), 0 * ones)))
         for stock in network.stock:
             self._require(Cut(need, np.append(nothing, stock)))
@@ -112,7 +102,7 @@ class _Master:
 
     def _separate(self, values: Floats, enough: float) -> tuple[float, bool]:
         shares = values[self._open].clip(0, 1)
-        whole = bool((abs(shares - shares.round()) <= 1e-6).all())
+        whole = is_whole(shares)
         marks = self._fixed.copy()
         marks[self._chosen] = shares.round() if whole else np.where(shares < 1e-7, 0, shares)
         design = Design(marks[: self.network.room.size, None], marks[self.network.room.size :])
@@ -218,4 +208,4 @@ class _Master:
 def serving_given(problem: ReliefProblem, context: Context, *, gap: float) -> Solution:
     """The least mean cost of serving the context's scenarios, in place of the problem's own."""
     task = Task(problem, context.scenarios(None, DEFAULT_DRAWS), Risk(0, 1))
-    return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)
+    return task.prove(solve_benders, gap, context)

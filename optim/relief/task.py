@@ -28,6 +28,10 @@ class Result(NamedTuple):
     bound: float
 
 
+Method = Callable[["Task", float, float], Result]
+"""An exact method. It takes a task, the gap as a fraction, and the time limit in seconds."""
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """Serve all of `needs`, at the least fixed cost plus `risk` of the scenarios' costs."""
@@ -56,9 +60,7 @@ class Task:
     @cached_property
     def largest_first(self) -> list[int]:
         """The scenarios, by their need of supplies."""
-        return list(
-            np.argsort(-self.needs.people.sum(axis=1) * self.needs.days, kind="stable").tolist()
-        )
+        return list(np.argsort(-self.needs.severity(), kind="stable").tolist())
 
     def covers(self, design: Design) -> bool:
         """Whether the open suppliers reach every destination that they have to."""
@@ -80,16 +82,17 @@ class Task:
             if not self.recourses[at].serves_all(response) or not self.covers(design):
                 return math.inf
             costs[at] = response.cost
-        return self.problem.network.fixed_cost(design) + self.risk.of(
-            costs, self.needs.probabilities
-        )
+        fixed_cost = self.problem.network.fixed_cost(design)
+        return fixed_cost + self.risk.of(costs, self.needs.probabilities)
 
-    def solve(self, method: Callable[["Task"], Result], gap: float | None) -> Solution:
+    def prove(self, method: Method, gap: float, context: Context) -> Solution:
+        """The solution of an exact method, in the time that `context` has left."""
+        return self.solve(lambda task: method(task, gap, context.time_left), gap)
+
+    def solve(self, method: Callable[["Task"], Result], gap: float | None = None) -> Solution:
         """The solution of a method; with a `gap`, for one that proves a bound."""
-        everything, largest = (
-            self.problem.network.everything(),
-            self.recourses[self.largest_first[0]],
-        )
+        everything = self.problem.network.everything()
+        largest = self.recourses[self.largest_first[0]]
         design, objective, bound = None, math.inf, 0.0
         if self.covers(everything) and largest.serves_all(largest.respond(everything, math.inf)):
             design, objective, bound = method(self)
@@ -98,13 +101,11 @@ class Task:
                 return Solution(None, status="infeasible", message=reason)
             return Solution(None, status="failed", message="No plan was found within 'time_limit'.")
         plan = self.problem.plan(design)
-        found = (
-            Solution(plan, objective)
-            if gap is None
-            else Solution.bounded(plan, objective, bound, gap, None)
-        )
-        if (
-            self.problem.planned is None and self.risk.weight == 1
-        ):  # the worst of a sample is no guarantee
+        if gap is None:
+            found = Solution(plan, objective)
+        else:
+            found = Solution.bounded(plan, objective, bound, gap, None)
+        if self.problem.planned is None and self.risk.weight == 1:
+            # The worst of a sample is no guarantee.
             return replace(found, criterion="mean-worst", risk=(1, 1))
         return self.risk.stated(found)

@@ -21,8 +21,7 @@ def decomposition(
     gap: Share = DEFAULT_GAP,
 ) -> Solution:
     """The least fixed cost plus weighted worst and mean cost, with a proven bound."""
-    task = Task.of(problem, context, worst_weight, draws)
-    return task.solve(lambda task: solve_benders(task, gap, context.time_left), gap)
+    return Task.of(problem, context, worst_weight, draws).prove(solve_benders, gap, context)
 
 
 @declares(exact=True)
@@ -36,8 +35,7 @@ def monolithic(
     gap: Share = DEFAULT_GAP,
 ) -> Solution:
     """The same as one integer programme on HiGHS, for reference."""
-    task = Task.of(problem, context, worst_weight, draws)
-    return task.solve(lambda task: solve_monolith(task, gap, context.time_left), gap)
+    return Task.of(problem, context, worst_weight, draws).prove(solve_monolith, gap, context)
 
 
 @declares(invariant=["names", "units"])
@@ -46,4 +44,4 @@ def cheapest(
     problem: Shelters, context: Context, *, worst_weight: Share = 0.5, draws: Count | None = None
 ) -> Solution:
     """Open what is cheapest for its capacity, until all are served. It ignores distance."""
-    return Task.of(problem, context, worst_weight, draws).solve(cheapest_first, None)
+    return Task.of(problem, context, worst_weight, draws).solve(cheapest_first)

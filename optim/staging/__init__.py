@@ -1,5 +1,6 @@
 """Optimizers for the staging of relief."""
 
-from .optimizers import cheapest, decomposition, monolithic
+from ..relief.optimizers import cheapest, monolithic
+from .optimizers import decomposition
 
 __all__ = ["cheapest", "decomposition", "monolithic"]

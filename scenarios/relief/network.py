@@ -40,6 +40,10 @@ class Network:
         """What it costs to open a design."""
         return float((self.size_cost * design.sizes).sum() + self.supplier_cost @ design.suppliers)
 
+    def open_room(self, design: Design) -> Floats:
+        """The people whom each destination can take under a design."""
+        return np.asarray((np.where(design.sizes > 0, self.room, 0) * design.sizes).sum(axis=1))
+
     def everything(self) -> Design:
         """Every supplier, and every destination at its largest."""
         largest = np.eye(self.room.shape[1])[self.room.argmax(axis=1)]

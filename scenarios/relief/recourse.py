@@ -58,7 +58,7 @@ class Recourse:
             closed = np.where(design.suppliers > 0, prices.stock, np.inf)
             supply, way = cheapest_supply(network.supply_cost, closed, prices.throughput)
             onward, stock = supply.sum(axis=0)[:, None], np.full(1, np.inf)
-        room = (np.where(design.sizes > 0, network.room, 0) * design.sizes).sum(axis=1)
+        room = network.open_room(design)
         onward = days * onward + (network.intake_cost * (design.sizes > 0)).sum(axis=1)[:, None]
         groups = np.flatnonzero(self.people)
         travel = network.travel_cost[groups]

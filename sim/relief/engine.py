@@ -168,7 +168,7 @@ class _Run:
             settings.problem.network,
         )
         self.env, network = simpy.Environment(), self.network
-        room = (np.where(design.sizes > 0, network.room, 0)).sum(axis=1)
+        room = network.open_room(design)
         self.room = np.where(np.isinf(room), 0, room)  # urban centres have no beds
         self._left, self._intake_cost = (
             self.room.copy(),
