@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..scenarios import Plan
-from .hazard import Hazard
+from .hazard import Hazard, Stream, seed_of
 
 
 @dataclass(frozen=True)
@@ -56,3 +56,8 @@ class UncertaintySet(Protocol):
 
     def adversary(self, problem: Any, hazard: Hazard) -> Adversary:
         """The exact search of this set."""
+
+
+def worst_case_draws(hazard: Hazard, count: int) -> Any:
+    """Draws for a set that is a finite list. They are the same whatever a study's seed."""
+    return Stream(hazard, seed_of("worst case")).draws(count)

@@ -16,6 +16,7 @@ from ...scenarios.failures import Outages
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.access import Trip
 from ...scenarios.settings import Amount, Count, Fleet, Limit, Positive, checked
+from ..crews import how_many
 from ..engine import Timeline
 from ..hazard import Hazard
 from ..outages import Status
@@ -102,20 +103,21 @@ class Dispatch:
     @property
     def description(self) -> str:
         """What one replication is."""
-        vehicles = "unlimited" if math.isinf(self.vehicles) else f"{self.vehicles:g}"
-        knows = "knows" if self.informed else "does not know"
-        scale = f" A unit cost of 1 is {self.minutes_per_cost:g} min of driving."
-        crossings = (
-            f" The dispatcher {knows} which crossings are blocked, and a vehicle waits at one for "
-            f"{self.patience_minutes:g} min before it takes a detour."
-        )
-        return (
+        text = (
             f"A replication plays {self.calls:,} calls at {self.calls_per_day:g} a day. Vehicles a "
-            f"site: {vehicles}; they take {self.turnout_minutes:g} min to turn out and "
-            f"{self.scene_minutes:g} min on the scene. These are assumptions. An unserved call "
-            f"counts its penalty as its drive.{scale * (self.problem.access.listed is not None)}"
-            f"{crossings * bool(self.problem.access.crossings)}"
+            f"site: {how_many(self.vehicles)}; they take {self.turnout_minutes:g} min to turn out "
+            f"and {self.scene_minutes:g} min on the scene. These are assumptions. An unserved call "
+            "counts its penalty as its drive."
         )
+        if self.problem.access.listed is not None:
+            text += f" A unit cost of 1 is {self.minutes_per_cost:g} min of driving."
+        if self.problem.access.crossings:
+            knows = "knows" if self.informed else "does not know"
+            text += (
+                f" The dispatcher {knows} which crossings are blocked, and a vehicle waits at one "
+                f"for {self.patience_minutes:g} min before it takes a detour."
+            )
+        return text
 
     def replicate(self, plan: Plan, rng: np.random.Generator) -> dict[str, float]:
         """The measures of one series of calls."""
@@ -124,9 +126,8 @@ class Dispatch:
             return dict.fromkeys(self.measures, math.nan)
         calls = self._calls(rng)
         operate = getattr(self.hazard, "operate", self._redraw)
-        _, queued, driven, held_up, served = np.array(
-            self.play(plan, calls, partial(operate, rng=rng))
-        ).T
+        responses = self.play(plan, calls, partial(operate, rng=rng))
+        _, queued, driven, held_up, served = np.array(responses).T
         minutes = queued + self.turnout_minutes + driven
         quantiles = np.quantile(minutes, [0.5, 0.9, 0.95], method="median_unbiased")
         service = problem.demand.sum() * (queued + driven).mean() / self.minutes_per_cost

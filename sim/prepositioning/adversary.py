@@ -12,8 +12,8 @@ from ...scenarios import Plan
 from ...scenarios.arrays import Bools, Floats
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Count, Natural, checked
-from ..adversary import Worst
-from ..hazard import Hazard, Stream, seed_of, support_of
+from ..adversary import Worst, worst_case_draws
+from ..hazard import Hazard, support_of
 
 
 class Failures:
@@ -37,9 +37,9 @@ class Failures:
     def description(self) -> str:
         """The set in words."""
         parts = "facilities or links" if self.failing == "both" else self.failing
-        failures = f", with up to {self.max_failures} {parts} lost as well" * bool(
-            self.max_failures
-        )
+        failures = ""
+        if self.max_failures:
+            failures = f", with up to {self.max_failures} {parts} lost as well"
         return (
             "The worst case is taken over the hazard's listed scenarios or, if it lists none, over "
             f"{self.draws:,} separate draws of it{failures}."
@@ -99,7 +99,7 @@ class FailureAdversary:
     def scenarios(self) -> Impacts:
         """The set, before any failures."""
         listed: Impacts | None = support_of(self.hazard)
-        return listed or Stream(self.hazard, seed_of("worst case")).draws(self.failures.draws)
+        return listed or worst_case_draws(self.hazard, self.failures.draws)
 
     def _search(
         self, stock: Floats, scenario: Impacts, can_fail: Bools, deadline: float

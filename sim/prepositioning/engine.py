@@ -1,9 +1,8 @@
 """The SimPy model of a season's relief: warning, landfall, trucks, reopening and restocking."""
 
 import math
-from collections import deque
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import simpy
@@ -13,6 +12,7 @@ from ...scenarios import Plan
 from ...scenarios.arrays import Floats
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Amount, Fleet, Limit, checked
+from ..crews import Crews, how_many
 from ..engine import Timeline, watch
 from ..hazard import Hazard
 from .convoys import deliveries
@@ -29,6 +29,13 @@ class Storm:
     unclaimed: Floats
     carried: Floats  # the load that each arc has taken for this storm
     arrivals: list[tuple[float, int, float]] = field(default_factory=list)  # hours, good, units
+
+
+class _Load(NamedTuple):
+    storm: Storm
+    good: int
+    miles: float
+    units: float
 
 
 class Relief:
@@ -73,7 +80,7 @@ class Relief:
     @property
     def description(self) -> str:
         """What one replication is."""
-        trucks = "Unlimited" if math.isinf(self.trucks) else f"{self.trucks:,.0f}"
+        trucks = how_many(self.trucks).capitalize()
         return (
             f"A replication plays one draw, storm by storm. {trucks} trucks of volume "
             f"{self.truck_volume:,g} drive at {self.speed_mph:g} mph, links reopen after "
@@ -120,8 +127,7 @@ class Season:
         facilities, self.planned = self.problem.arrays(plan)
         self.stock, self.spent = self.planned.copy(), self.problem.outlay(facilities, self.planned)
         self.restocked, self.destroyed, self.delivered = np.zeros((3, self.stock.shape[1]))
-        self._idle_trucks = settings.trucks
-        self._loads: deque[tuple[Storm, int, float, float]] = deque()
+        self._trucks = Crews(self.env, settings.trucks, self._haul)
 
     def storm(self, landfall: float, impact: Impacts) -> ProcessGenerator:
         """One storm, from its warning to the last shipment."""
@@ -129,12 +135,8 @@ class Season:
         yield env.timeout(max(landfall - settings.warning_hours, 0))
         ready = env.timeout(settings.mobilise_hours)
         yield env.timeout(settings.warning_hours)
-        storm = Storm(
-            env.now,
-            impact,
-            impact.demand[0].copy(),
-            np.zeros((self.stock.shape[1], len(impact.capacity[0]))),
-        )
+        carried = np.zeros((self.stock.shape[1], len(impact.capacity[0])))
+        storm = Storm(env.now, impact, impact.demand[0].copy(), carried)
         self.storms.append(storm)
         self.destroyed += (1 - impact.surviving[0]) @ self.stock
         self.stock *= impact.surviving[0, :, None]
@@ -149,21 +151,14 @@ class Season:
     def measures(self) -> dict[str, float]:
         """The shares of demand met in time, and the season's cost."""
         goods = self.problem.commodities
-        demand = sum(
-            (storm.impact.demand[0].sum(axis=0) for storm in self.storms), 0 * self.delivered
-        )
-        arrivals = np.array([each for storm in self.storms for each in storm.arrivals]).reshape(
-            -1, 3
-        )
-        worth, needed = (
-            goods.penalty[arrivals[:, 1].astype(int)] * arrivals[:, 2],
-            demand @ goods.penalty,
-        )
+        demands = (storm.impact.demand[0].sum(axis=0) for storm in self.storms)
+        demand = sum(demands, np.zeros_like(self.delivered))
+        arrivals = [each for storm in self.storms for each in storm.arrivals]
+        hours, good, units = np.reshape(arrivals, (-1, 3)).T
+        worth, needed = goods.penalty[good.astype(int)] * units, demand @ goods.penalty
         shares = {
-            f"met_{hours}h": min(worth[arrivals[:, 0] <= hours].sum() / needed, 1)
-            if needed
-            else math.nan
-            for hours in DEADLINES_HOURS
+            f"met_{limit}h": min(worth[hours <= limit].sum() / needed, 1) if needed else math.nan
+            for limit in DEADLINES_HOURS
         }
         unused = self.stock.sum(axis=0) + self.destroyed
         loss = self.spent + (demand - self.delivered) @ goods.penalty + unused @ goods.holding
@@ -194,11 +189,10 @@ class Season:
         storm.unclaimed = (storm.unclaimed - on_the_spot).clip(0)
         for good, units in enumerate(on_the_spot.sum(axis=0).tolist()):
             self._deliver(storm, good, units)
+        loads = []
         for _, good, miles, units, count in sorted(trips):
-            self._loads.extend([(storm, good, miles, units)] * count)
-        for _ in range(int(min(self._idle_trucks, len(self._loads)))):
-            self._idle_trucks -= 1
-            self.env.process(self._truck())
+            loads += [_Load(storm, good, miles, units)] * count
+        self._trucks.add(loads)
 
     def _flows(self, storm: Storm, capacity: Floats) -> Floats:
         """The best flows by commodity and arc, on the capacity that this storm has not yet used."""
@@ -213,13 +207,11 @@ class Season:
         flow = self.problem.ship(self.stock, now).flow
         return np.asarray(flow[0] if shared else flow[np.arange(count), np.arange(count)])
 
-    def _truck(self) -> ProcessGenerator:
-        while self._loads:
-            storm, good, miles, units = self._loads.popleft()
-            yield self.env.timeout(miles / self.settings.speed_mph)
-            self._deliver(storm, good, units)
-            yield self.env.timeout(miles / self.settings.speed_mph)
-        self._idle_trucks += 1
+    def _haul(self, load: _Load) -> ProcessGenerator:
+        hours = load.miles / self.settings.speed_mph
+        yield self.env.timeout(hours)
+        self._deliver(load.storm, load.good, load.units)
+        yield self.env.timeout(hours)
 
     def _deliver(self, storm: Storm, good: int, units: float) -> None:
         self.delivered[good] += units

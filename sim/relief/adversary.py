@@ -8,8 +8,8 @@ from ...scenarios import Plan
 from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import Count, checked
-from ..adversary import Worst
-from ..hazard import Hazard, Stream, seed_of
+from ..adversary import Worst, worst_case_draws
+from ..hazard import Hazard
 
 
 class Dearest:
@@ -27,18 +27,21 @@ class Dearest:
             f"{self.draws:,} separate draws."
         )
 
-    def adversary(self, problem: ReliefProblem, hazard: Hazard) -> "_Search":
+    def adversary(self, problem: ReliefProblem, hazard: Hazard) -> "DearestAdversary":
         """The exact search of this set."""
-        return _Search(problem, hazard, self.draws)
+        return DearestAdversary(problem, hazard, self.draws)
 
 
 @dataclass(frozen=True, eq=False)
-class _Search:
+class DearestAdversary:
+    """Scores every scenario of a `Dearest` set."""
+
     problem: ReliefProblem
     hazard: Hazard
     draws: int
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> Worst:
+        """The worst case. It is exact, whatever `gap` and `time_limit`."""
         losses = self.problem.loss(plan, self.scenarios)
         worst = self.scenarios[[int(losses.argmax())]]
         scenario = {
@@ -51,4 +54,4 @@ class _Search:
     @cached_property
     def scenarios(self) -> Needs:
         """The set."""
-        return self.problem.planned or Stream(self.hazard, seed_of("worst case")).draws(self.draws)
+        return self.problem.planned or worst_case_draws(self.hazard, self.draws)

@@ -1,7 +1,6 @@
 """The SimPy model of a town that is hit, rebuilds with a limited number of crews, and returns."""
 
 import math
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -18,6 +17,7 @@ from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
 from ...scenarios.settings import Fleet, Positive, checked
 from ...scenarios.tornado import Paths
+from ..crews import Crews, how_many
 from ..engine import Timeline, watch
 from ..hazard import Hazard
 from ..tornado.hazards import DAYS_PER_YEAR
@@ -38,10 +38,10 @@ class Town:
     """Who is away, and the crews that bring them home. Time is in days."""
 
     def __init__(self, env: simpy.Environment, crews: float) -> None:
-        self.env, self.idle_crews = env, crews
+        self.env = env
         self.away = self.person_days = 0.0
         self._counted_until = 0.0
-        self._queue: deque[Home] = deque()
+        self.crews = Crews(env, crews, self._repair)
         self._homes: dict[int, list[Home]] = {}
         self._watches: list[tuple[float, simpy.Event]] = []
 
@@ -55,24 +55,18 @@ class Town:
         for location, home in zip(locations, homes, strict=True):
             self._homes.setdefault(location, []).append(home)
         self._move(change)
-        self._queue.extend(homes)
-        for _ in range(int(min(self.idle_crews, len(homes)))):
-            self.idle_crews -= 1
-            self.env.process(self._crew())
+        self.crews.add(homes)
 
     def down_to(self, people: float) -> simpy.Event:
         """The event that at most so many people are away."""
         self._watches.append((people * (1 + 1e-9), self.env.event()))
         return self._watches[-1][1]
 
-    def _crew(self) -> ProcessGenerator:
-        while self._queue:
-            home = self._queue.popleft()
-            if home.residents:
-                yield self.env.timeout(home.days_of_work)
-                self._move(-home.residents)
-                home.residents = 0
-        self.idle_crews += 1
+    def _repair(self, home: Home) -> ProcessGenerator:
+        if home.residents:
+            yield self.env.timeout(home.days_of_work)
+            self._move(-home.residents)
+            home.residents = 0
 
     def _move(self, people: float) -> None:
         self.person_days += self.away * (self.env.now - self._counted_until)
@@ -123,7 +117,7 @@ class Rebuilding:
     def description(self) -> str:
         """What one replication is."""
         later = f", and more arrive at the hazard's rate for {self.years:g} years"
-        crews = "Unlimited" if math.isinf(self.crews) else f"{self.crews:,.0f}"
+        crews = how_many(self.crews).capitalize()
         return (
             f"A replication opens with a tornado{later if self.per_year * self.years else ''}. "
             f"Everyone at a hit location leaves. {crews} crews repair one home of "

@@ -12,6 +12,7 @@ from ...scenarios.arrays import Bools, Floats
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...scenarios.settings import Count, Fleet, Positive, checked
+from ..crews import how_many
 from ..engine import Timeline, watch
 from ..hazard import Hazard
 
@@ -62,32 +63,30 @@ class Upkeep:
     @property
     def description(self) -> str:
         """What one replication is."""
-        crews = "unlimited" if math.isinf(self.crews) else f"{self.crews:g}"
-        shocks = f" A draw of the hazard strikes every {self.shock_days:g} days on average."
+        shocks = ""
+        if self._chances is None:
+            shocks = f" A draw of the hazard strikes every {self.shock_days:g} days on average."
         return (
-            f"A replication asks for {self.fixes:,} fixes in {self.days:g} days."
-            f"{shocks * (self._chances is None)} Repair crews: {crews}; a repair takes "
-            f"{self.repair_hours:g} hours on average. These are assumptions. Errors are those of "
-            "the fixes that were made."
+            f"A replication asks for {self.fixes:,} fixes in {self.days:g} days.{shocks} Repair "
+            f"crews: {how_many(self.crews)}; a repair takes {self.repair_hours:g} hours on "
+            "average. These are assumptions. Errors are those of the fixes that were made."
         )
 
     def replicate(self, plan: Plan, rng: np.random.Generator) -> dict[str, float]:
         """The measures of one stretch of time, after a warm-up."""
         problem, opened = self.problem, self.problem.opened(plan)
-        times = _WARM_UP_REPAIRS * self.repair_hours + np.sort(
-            rng.uniform(0, 24 * self.days, self.fixes)
-        )
+        warm_up = _WARM_UP_REPAIRS * self.repair_hours
+        times = warm_up + np.sort(rng.uniform(0, 24 * self.days, self.fixes))
         demand = problem.demand if problem.demand.any() else np.ones(len(problem.demand))
         targets = rng.choice(len(demand), self.fixes, p=demand / demand.sum())
         failed = self.play(opened, times, rng)
         errors = problem.errors_at(problem.target_places[targets], opened & ~failed, rng)
         made = errors[~np.isnan(errors)]
+        sample = made if len(made) else [math.nan]
         values = [
             1 - failed[:, opened].mean() if opened.any() else math.nan,
             len(made) / len(errors),
-            *np.quantile(
-                made if len(made) else [math.nan], [0.5, 0.9, 0.95], method="median_unbiased"
-            ),
+            *np.quantile(sample, [0.5, 0.9, 0.95], method="median_unbiased"),
             problem.loss(plan, Outages(failed, problem.parts)).mean(),
         ]
         return dict(zip(self.measures, map(float, values), strict=True))
@@ -112,9 +111,8 @@ class Upkeep:
         def strike(shocks: np.random.Generator) -> ProcessGenerator:
             count = shocks.poisson(times[-1] / (24 * self.shock_days))
             draws = self.hazard.sample(shocks, count + 1).over(self.problem.parts).failed
-            for time, hit in zip(
-                np.sort(shocks.uniform(0, times[-1], count)), draws[1:], strict=True
-            ):
+            moments = np.sort(shocks.uniform(0, times[-1], count))
+            for time, hit in zip(moments, draws[1:], strict=True):
                 yield env.timeout(time - env.now)
                 for site in np.flatnonzero(hit & opened & ~failed).tolist():
                     env.process(repair(site))

@@ -49,7 +49,7 @@ def test_one_crew_by_hand():
     env.run(town.down_to(1))
     assert env.now == 10
     env.run()
-    assert (town.person_days, town.away, town.idle_crews) == (9 * 10 + 1 * 15, 0, 1)
+    assert (town.person_days, town.away, town.crews.idle) == (9 * 10 + 1 * 15, 0, 1)
 
 
 def test_people_hit_twice_are_counted_once():

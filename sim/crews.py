@@ -1,0 +1,41 @@
+"""Crews or vehicles that take jobs from one queue, in order."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+import simpy
+from simpy.events import ProcessGenerator
+
+Job = TypeVar("Job")
+
+
+class Crews(Generic[Job]):
+    """`count` crews, which may be infinite, each of which does the `work` of one job at a time.
+
+    A process runs for each busy crew and not for each job, so a long queue costs no events.
+    """
+
+    def __init__(
+        self, env: simpy.Environment, count: float, work: Callable[[Job], ProcessGenerator]
+    ) -> None:
+        self._env, self.idle, self._work = env, count, work
+        self._queue: deque[Job] = deque()
+
+    def add(self, jobs: Sequence[Job]) -> None:
+        """Queue `jobs`, and set idle crews to work on them."""
+        self._queue.extend(jobs)
+        for _ in range(int(min(self.idle, len(jobs)))):
+            self.idle -= 1
+            self._env.process(self._crew())
+
+    def _crew(self) -> ProcessGenerator:
+        while self._queue:
+            yield from self._work(self._queue.popleft())
+        self.idle += 1
+
+
+def how_many(count: float) -> str:
+    """A number of crews or vehicles for a description, or "unlimited"."""
+    return "unlimited" if math.isinf(count) else f"{count:,.0f}"
