@@ -24,9 +24,11 @@ def _read(
 ) -> Evacuation:
     if generate is None and capacity_factor != 1:
         raise InputError("'problem.capacity_factor' only serves 'problem.generate'. Remove it.")
-    made = {} if generate is None else evacuation.generate(generate, instance, capacity_factor)
+    made: dict[str, Any] = {}
+    if generate is not None:
+        made, note = evacuation.generate(generate, instance, capacity_factor), f"{GENERATED} {note}"
     tables = {"sources": sources, "shelters": shelters, "centres": centres, "products": products}
-    return build(Evacuation.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
+    return build(Evacuation.from_tables, made, tables, settings, note)
 
 
 _PLAN = {"shelters": by_name(TEXT), "centres": array(TEXT)}

@@ -1,17 +1,13 @@
 """Land and sea under a map."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.axes import Axes
 
 from ...scenarios.arrays import Floats
 from ...scenarios.hurricane.land import on_land
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-def draw_coast(axes: "Axes", degrees: Floats) -> None:
+def draw_coast(axes: Axes, degrees: Floats) -> None:
     """Frame the rows (lon, lat), whose longitudes must not jump at 180°."""
     middle, span = (degrees.max(axis=0) + degrees.min(axis=0)) / 2, np.ptp(degrees, axis=0)
     squeeze = np.cos(np.radians(middle[1]))

@@ -16,6 +16,7 @@ from ...scenarios.location.town import Town
 from ...scenarios.streets.extract import CREDIT
 from ...sim import Worst
 from ..charts import COLOURS, dots, shorten
+from ..maps import draw_legend, name_place
 
 _MOST_BARS, _MOST_LABELS = 15, 12
 
@@ -37,11 +38,8 @@ def draw_map(axes: Axes, problem: ReliableLocation, plan: Plan, worst: Worst) ->
     keys |= draw_sites(axes, problem.site_places, problem.opened(plan), worst, "open site")
     if len(plan["open"]) <= _MOST_LABELS and problem.town is None:
         for site in np.flatnonzero(problem.opened(plan)):
-            name, place = shorten(problem.sites[site], 14), tuple(problem.site_places[site])
-            axes.annotate(name, place, (0, 13), textcoords="offset points", ha="center", size=8.5)
-    axes.figure.legend(
-        list(keys.values()), list(keys), loc="outside upper center", ncols=3, fontsize=9
-    )
+            name_place(axes, problem.sites[site], problem.site_places[site], 13)
+    draw_legend(axes, keys, fontsize=9)
     if problem.access.listed is None:
         box = {"color": "white", "pad": 1}
         axes.text(

@@ -8,7 +8,6 @@ from ...scenarios.prepositioning.exchange import EXCHANGE
 from ...scenarios.tables import Source
 from ...sim.prepositioning import Failures, Relief
 from ..kit import Kit, on_first_use
-from .map import draw_map
 
 
 def _read(
@@ -32,7 +31,7 @@ KIT = Kit(
     worst_case=Failures,
     default_hazard="scenarios",
     engine=Relief,
-    draw_map=draw_map,
+    draw_map=on_first_use(f"{__name__}.map", "draw_map"),
     studies=Path(__file__).parent,
     expected_value={"optimizer": "stochastic", "cvar_weight": 0, "gap": 0.001},
     exchange=EXCHANGE,

@@ -1,42 +1,37 @@
 """The map of a coast, with roads, a plan's depots, and its worst scenario."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from ...scenarios import Plan
 from ...scenarios.arrays import Floats
 from ...scenarios.prepositioning import Prepositioning
 from ...sim import Worst
+from ..charts import COLOURS, dots, shorten
 from ..hurricane.coast import draw_coast
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..maps import draw_legend, name_place
 
 _MOST_LABELS = 6
 
 
-def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) -> None:
+def draw_map(axes: Axes, problem: Prepositioning, plan: Plan, worst: Worst) -> None:
     """Depots by volume stocked, with the tracks, need and damage of the worst scenario."""
-    from matplotlib.collections import LineCollection
-
-    from ..charts import COLOURS, shorten
-
     roads, storm = problem.roads, worst.scenarios
     points = _lay_out(axes, roads.degrees)
     arcs = np.stack([points[roads.tail], points[roads.head]], axis=1)
     cut = storm.capacity[0] < roads.capacity
-    keys: dict[str, Any] = {
-        "Road": axes.add_collection(LineCollection(list(arcs), color="#9a9a9a", lw=0.9))
-    }
+    all_roads = LineCollection(list(arcs), color="#9a9a9a", lw=0.9)
+    keys: dict[str, Any] = {"Road": axes.add_collection(all_roads)}
     if cut.any():
-        keys["Damaged road"] = axes.add_collection(
-            LineCollection(list(arcs[cut]), color=COLOURS[1], lw=2.2)
-        )
+        damaged = LineCollection(list(arcs[cut]), color=COLOURS[1], lw=2.2)
+        keys["Damaged road"] = axes.add_collection(damaged)
     for track in storm.tracks[0]:
         lon = track[:, 0] + 360 * np.round((points[0, 0] - track[:, 0].mean()) / 360)
         [keys["Storm track"]] = axes.plot(lon, track[:, 1], "--", color="black", lw=1.2)
-    axes.scatter(points[:, 0], points[:, 1], 7, "#606060", zorder=2)
+    dots(axes, points, 7, "#606060", zorder=2)
 
     volume = problem.arrays(plan)[1] @ problem.commodities.volume
     need = storm.demand[0] @ problem.commodities.volume
@@ -47,25 +42,17 @@ def draw_map(axes: "Axes", problem: Prepositioning, plan: Plan, worst: Worst) ->
     for label, (amount, style) in marks.items():
         if (shown := amount > 0).any():
             area = 24 + (420 if label == "Need" else 150) * amount[shown] / amount.max()
-            axes.scatter(
-                points[shown, 0], points[shown, 1], area, zorder=3, linewidths=0.6, **style
-            )
+            dots(axes, points[shown], area, None, zorder=3, linewidths=0.6, **style)
             keys[label] = axes.scatter([], [], 50, **style)
     if (lost := (volume > 0) & (storm.surviving[0] < 1)).any():
-        keys["Stock lost"] = axes.scatter(
-            points[lost, 0], points[lost, 1], 110, COLOURS[1], marker="x", zorder=4
-        )
+        keys["Stock lost"] = dots(axes, points[lost], 110, COLOURS[1], marker="x", zorder=4)
     for node in np.argsort(-volume)[: min(np.count_nonzero(volume), _MOST_LABELS)]:
-        place = points[node, 0], points[node, 1]
-        name = shorten(roads.labels[node], 14)
-        axes.annotate(
-            name, place, (0, 10), textcoords="offset points", ha="center", size=8.5, zorder=5
-        )
+        name_place(axes, roads.labels[node], points[node], 10, zorder=5)
     axes.set_xlabel(f"Larger marks hold or need more. Scenario: {shorten(storm.name[0])}")
-    axes.figure.legend(list(keys.values()), list(keys), loc="outside upper center", ncols=3)
+    draw_legend(axes, keys)
 
 
-def _lay_out(axes: "Axes", degrees: Floats) -> Floats:
+def _lay_out(axes: Axes, degrees: Floats) -> Floats:
     """Draw the coast and return the nodes' places; without coordinates, put them on a circle."""
     if np.isnan(degrees).any():
         angle = np.linspace(0, 2 * np.pi, len(degrees), endpoint=False)

@@ -37,39 +37,17 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
     )
     size = float(np.clip(2000 / len(homes), 7, 45))
     many: dict[str, Any] = {"linewidths": 0, "rasterized": len(homes) > 500, "zorder": 2}
-    dots(
-        axes,
-        np.vstack([homes[need == 0], ends, suppliers]),
-        0.6 * size,
-        "#b5b5b5",
-        label="Unused",
-        **many,
-    )
+    unused = np.vstack([homes[need == 0], ends, suppliers])
+    dots(axes, unused, 0.6 * size, "#b5b5b5", label="Unused", **many)
     dots(axes, homes[need > 0], size, COLOURS[4], label="People in need", **many)
     if problem.unserved(plan, worst.scenarios)[0]:
-        dots(
-            axes,
-            homes[unserved > 0],
-            9 + size,
-            "black",
-            marker="x",
-            lw=0.8,
-            zorder=5,
-            label="Unserved",
-        )
+        cross: dict[str, Any] = {"marker": "x", "lw": 0.8, "zorder": 5}
+        dots(axes, homes[unserved > 0], 9 + size, "black", label="Unserved", **cross)
 
     middles, bundle = cluster(homes, _BUNDLES)
     group, end = response.trips.T
-    _draw_flows(
-        axes,
-        middles,
-        bundle[group % len(homes)],
-        ends,
-        end,
-        response.travellers,
-        color=COLOURS[1],
-        label="People",
-    )
+    start, people = bundle[group % len(homes)], response.travellers
+    _draw_flows(axes, middles, start, ends, end, people, color=COLOURS[1], label="People")
     _draw_supplies(axes, problem, response)
     loads, has_beds = (
         np.bincount(end, response.travellers, len(ends)),
@@ -93,17 +71,8 @@ def _draw_supplies(axes: Axes, problem: ReliefProblem, response: Response) -> No
     if isinstance(problem, Staging):  # two legs, by way of a centre
         centres = problem.centres.points
         via = hub < len(centres)
-        dots(
-            axes,
-            centres[np.unique(hub[via])],
-            30,
-            COLOURS[5],
-            marker="D",
-            ec="white",
-            lw=0.5,
-            zorder=4,
-            label="Centre",
-        )
+        style: dict[str, Any] = {"marker": "D", "ec": "white", "lw": 0.5, "zorder": 4}
+        dots(axes, centres[np.unique(hub[via])], 30, COLOURS[5], label="Centre", **style)
         start, end = (
             np.append(start, len(starts) + hub[via]),
             np.append(np.where(via, len(ends) + hub, end), end[via]),

@@ -5,16 +5,15 @@ from pathlib import Path
 from ...scenarios.retrofit.exchange import EXCHANGE
 from ...sim.retrofit import PathSet, Rebuilding
 from ..kit import Kit, on_first_use
-from .map import draw_map
-from .reader import read_retrofit
+from .reader import read_problem
 
 KIT = Kit(
     summary="retrofit homes against tornadoes, and pay for recovery from the same budget",
-    read=read_retrofit,
+    read=read_problem,
     worst_case=PathSet,
     default_hazard="tornado",
     engine=Rebuilding,
-    draw_map=draw_map,
+    draw_map=on_first_use(f"{__name__}.map", "draw_map"),
     studies=Path(__file__).parent,
     time_limit=60,
     expected_value={"optimizer": "stochastic", "gap": 0.02, "time_limit": 20},

@@ -1,28 +1,23 @@
 """The map of a town, with a plan and a tornado."""
 
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
 
 from ...scenarios import Plan
 from ...scenarios.arrays import Floats
 from ...scenarios.retrofit import Retrofit
 from ...sim import Worst
-
-if TYPE_CHECKING:
-    from matplotlib.artist import Artist
-    from matplotlib.axes import Axes
+from ..charts import COLOURS, MARKERS, shorten
 
 _MOST_IN_LEGEND = 6
 
 
-def draw_map(axes: "Axes", problem: Retrofit, plan: Plan, worst: Worst) -> None:
+def draw_map(axes: Axes, problem: Retrofit, plan: Plan, worst: Worst) -> None:
     """Locations by population and retrofit, under the damage path of a tornado."""
-    from matplotlib.patches import Polygon
-
-    from ..charts import COLOURS, MARKERS, shorten
-
     origin = problem.points.min(axis=0)
     points, path = problem.points - origin, worst.scenarios
     outline = _outline(path.ends[0].reshape(2, 2) - origin, path.half_width[0])

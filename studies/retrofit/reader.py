@@ -10,7 +10,7 @@ from ...scenarios.settings import Amount, Count, Positive, check_settings
 from ...scenarios.tables import Source
 
 
-def read_retrofit(
+def read_problem(
     *,
     budget: Amount,
     locations: Source | None = None,

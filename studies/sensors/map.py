@@ -15,6 +15,7 @@ from ...scenarios.sensors import Sensors
 from ...sim import Worst
 from ..charts import dots
 from ..location.map import draw_sites, label_failures
+from ..maps import draw_legend
 
 _CELLS, _TRIALS = 3000, 24
 _NO_FIX = "#bdbdbd"
@@ -24,15 +25,12 @@ def draw_map(axes: Axes, problem: Sensors, plan: Plan, worst: Worst) -> None:
     """The floor is all that lies near a site or a target. All plans share one scale."""
     known = np.unique(np.vstack([problem.site_places, problem.target_places]), axis=0)
     tree = KDTree(known)
-    margin = (
-        1.3 * np.quantile(np.asarray(tree.query(known, k=2)[0])[:, 1], 0.9)
-        if len(known) > 1
-        else 1.0
-    )
+    margin = 1.0
+    if len(known) > 1:
+        margin = 1.3 * np.quantile(np.asarray(tree.query(known, k=2)[0])[:, 1], 0.9)
     low, high = known.min(axis=0) - margin / 2, known.max(axis=0) + margin / 2
-    size = max(
-        np.sqrt(min((high - low).prod(), len(known) * margin**2) / _CELLS), (high - low).max() / 300
-    )
+    area = min((high - low).prod(), len(known) * margin**2)
+    size = max(np.sqrt(area / _CELLS), (high - low).max() / 300)
     x, y = (np.arange(start, end + size, size) for start, end in zip(low, high, strict=True))
     cells = np.stack(np.meshgrid(x, y), axis=-1)
     floor = np.asarray(tree.query(cells, p=np.inf)[0]) <= 0.7 * margin
@@ -56,9 +54,7 @@ def draw_map(axes: Axes, problem: Sensors, plan: Plan, worst: Worst) -> None:
     keys["Target"] = dots(axes, problem.target_places, areas, "white", ec="black", lw=0.6, zorder=7)
     if np.isnan(errors[floor]).any():
         keys["No fix"] = Patch(color=_NO_FIX)
-    axes.figure.legend(
-        list(keys.values()), list(keys), loc="outside upper center", ncols=4, fontsize=9
-    )
+    draw_legend(axes, keys, 4, fontsize=9)
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=5)
     label_failures(axes, worst)

@@ -36,8 +36,8 @@ def _read(
         if generate is not None:
             raise InputError("'problem.census' does not go with 'problem.generate'. Remove one.")
         made = from_census(census, counties, coast_mi=coast_mi, seed=instance)
-        assumed = " and ".join(key for key in ("shelters", "centres") if tables[key] is None)
-        note = f"{_ASSUMED.format(assumed) * bool(assumed)} {note}"
+        if assumed := [key for key in ("shelters", "centres") if tables[key] is None]:
+            note = f"{_ASSUMED.format(' and '.join(assumed))} {note}"
     elif generate is not None:
         made, note = generate_tables(generate, instance), f"{GENERATED} {note}"
     return build(Shelters.from_tables, made, tables, settings, note, optional=("scenarios",))

@@ -24,10 +24,12 @@ def _read(
     note: str = "",
     **settings: Any,
 ) -> Staging:
-    made = {} if generate is None else staging.generate(generate, instance)
+    made: dict[str, Any] = {}
+    if generate is not None:
+        made, note = staging.generate(generate, instance), f"{GENERATED} {note}"
     tables = {"sources": sources, "urban_centres": urban_centres, "shelters": shelters}
     tables |= {"centres": centres, "stores": stores, "products": products, "events": events}
-    return build(Staging.from_tables, made, tables, settings, f"{GENERATED * bool(made)} {note}")
+    return build(Staging.from_tables, made, tables, settings, note)
 
 
 _PLAN = {"stores": array(TEXT)}
