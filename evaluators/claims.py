@@ -97,11 +97,8 @@ class Auditor:
         planned = getattr(self.problem, "planned", None)
         for name in [claims.criterion] if claims.criterion else ["mean", "worst"]:
             if name in self.criteria:
-                yield Measure(
-                    name,
-                    f"objective {name!r}",
-                    partial(self.criteria[name], self.problem, self.context),
-                )
+                own = partial(self.criteria[name], self.problem, self.context)
+                yield Measure(name, f"objective {name!r}", own)
             elif name == "worst":
                 yield Measure(name, "worst case", self._worst_range)
                 if planned is not None:
@@ -148,12 +145,9 @@ class Auditor:
                 yield on(sample, where=f" on {len(sample):,} training draws")
 
     def _on(self, name: str, risk: Risk, scenarios: Any, words: str, where: str) -> Measure:
-        as_planned = where != "" or name == "worst"
-        loss = (
-            getattr(self.problem, "planning_loss", self.problem.loss)
-            if as_planned
-            else self.problem.loss
-        )
+        loss = self.problem.loss
+        if where or name == "worst":
+            loss = getattr(self.problem, "planning_loss", loss)
         cases = scenarios.mean() if name == "mean-value" else scenarios
 
         def value(plan: Plan) -> Range:
@@ -182,31 +176,21 @@ class Auditor:
             return
         slack = self.slack(objective) + self.slack(bound)
         if bound > objective + slack:
-            yield Outcome(
-                "gap",
-                False,
-                f"The bound {_number(bound)} is above the objective {_number(objective)}.",
-            )
+            message = f"The bound {_number(bound)} is above the objective {_number(objective)}."
+            yield Outcome("gap", False, message)
         elif claims.gap is not None and relative_gap(objective, bound + slack) > 1.06 * claims.gap:
             real = relative_gap(objective, bound)
-            yield Outcome(
-                "gap",
-                False,
-                f"It claims a gap of {claims.gap:.3g}, but its bound leaves {real:.3g}.",
-            )
+            message = f"It claims a gap of {claims.gap:.3g}, but its bound leaves {real:.3g}."
+            yield Outcome("gap", False, message)
 
     def _guarantee(self, plan: Plan, claimed: float) -> Outcome:
         worst, start = self.worst(plan), f"It guarantees a loss of at most {_number(claimed)}"
         if worst.loss > claimed + self.slack(claimed):
-            return Outcome(
-                "guarantee",
-                False,
-                f"{start}, but this scenario costs {_number(worst.loss)}: {brief(worst.scenario)}.",
-            )
+            against = f"this scenario costs {_number(worst.loss)}: {brief(worst.scenario)}"
+            return Outcome("guarantee", False, f"{start}, but {against}.")
         if worst.bound > claimed + self.slack(claimed):
-            return Outcome(
-                "guarantee", None, f"{start}. No scenario was found against that, and no proof."
-            )
+            message = f"{start}. No scenario was found against that, and no proof."
+            return Outcome("guarantee", None, message)
         return Outcome("guarantee", True, f"{start}, and that is proven.")
 
     def _objective(
@@ -221,11 +205,8 @@ class Auditor:
             if measure.criterion not in matched and (found := measure.of(plan)) is not None:
                 tried.setdefault(measure.criterion, (measure, found))
                 # A solve that was cut short may only know a bound above its own worst case.
-                most = (
-                    math.inf
-                    if claims.timed_out and measure.criterion.startswith("worst")
-                    else found[1]
-                )
+                cut_short = claims.timed_out and measure.criterion.startswith("worst")
+                most = math.inf if cut_short else found[1]
                 if found[0] - slack <= claimed <= most + slack:
                     matched[measure.criterion] = measure
                     if claims.criterion:
@@ -233,28 +214,21 @@ class Auditor:
         start = f"It claims {_number(claimed)}"
         if matched:
             words = " and ".join(each.words for each in matched.values())
-            return Outcome("objective", True, f"{start}, which is its {words}."), iter(
-                matched.values()
-            )
+            outcome = Outcome("objective", True, f"{start}, which is its {words}.")
+            return outcome, iter(matched.values())
         rest = (measure for measure, _ in tried.values())
         if not tried:
-            return Outcome(
-                "objective",
-                None,
-                f"{start} by {claims.criterion!r}, which cannot be worked out from this file.",
-            ), rest
+            message = f"{start} by {claims.criterion!r}, which cannot be worked out from this file."
+            return Outcome("objective", None, message), rest
         if claims.criterion == "worst" and self.worst(plan).loss > claimed:
             return self._guarantee(plan, claimed), rest
         facts = ", and its ".join(
             f"{it.words} is {span(_number, *found)}" for it, found in tried.values()
         )
-        sampled = any(it.criterion == "mean" and low < high for it, (low, high) in tried.values())
-        hint = " If that is the mean of our training draws, give 'training_draws'." * sampled
-        return Outcome(
-            "objective",
-            False,
-            f"{start}, but its {facts}.{hint}{self._resembles(plan, claimed, claims)}",
-        ), rest
+        message = f"{start}, but its {facts}."
+        if any(it.criterion == "mean" and low < high for it, (low, high) in tried.values()):
+            message += " If that is the mean of our training draws, give 'training_draws'."
+        return Outcome("objective", False, message + self._resembles(plan, claimed, claims)), rest
 
     def _resembles(self, plan: Plan, claimed: float, claims: Claims) -> str:
         """A hint, if the number is right for another criterion."""
@@ -275,47 +249,28 @@ class Auditor:
             floor = -math.inf if claims.bound is None else claims.bound
             if claims.status == "optimal":
                 value = own[0] if claims.objective is None else min(claims.objective, own[1])
-                floor = max(
-                    floor, value - (DEFAULT_GAP if claims.gap is None else claims.gap) * abs(value)
-                )
+                gap = DEFAULT_GAP if claims.gap is None else claims.gap
+                floor = max(floor, value - gap * abs(value))
             rivals = [
                 (found[1], it) for it in self.rivals(measure, claims) if (found := measure.of(it))
             ]
             best, rival = min([*rivals, (own[1], plan)], key=lambda each: each[0])
             if best >= floor - self.slack(floor if claims.bound is None else claims.bound):
                 if not rivals:
-                    return Outcome(
-                        rule, None, f"No optimizer is at hand to beat its {measure.words}."
-                    )
-                return Outcome(
-                    rule,
-                    True,
-                    f"No plan was found whose {measure.words} is below {_number(floor)}. The best "
-                    f"has {_number(best)}.",
-                )
-            claim = (
-                "to be optimal" if rule == "optimal" else f"that no plan is below {_number(floor)}"
-            )
-            at = (
-                f", with a {measure.words} of {span(_number, *own)}"
-                if rule == "optimal"
-                else f" in {measure.words}"
-            )
-            refuted.append(
-                Outcome(
-                    rule,
-                    False,
-                    f"It claims {claim}{at}, but this plan has {_number(best)}: {brief(rival)}.",
-                    rival,
-                )
-            )
-        return (
-            refuted[0]
-            if refuted
-            else Outcome(
-                rule, None, "Its objective cannot be worked out, so its bound was not tested."
-            )
-        )
+                    message = f"No optimizer is at hand to beat its {measure.words}."
+                    return Outcome(rule, None, message)
+                message = f"No plan was found whose {measure.words} is below {_number(floor)}."
+                return Outcome(rule, True, f"{message} The best has {_number(best)}.")
+            if rule == "optimal":
+                claim = f"to be optimal, with a {measure.words} of {span(_number, *own)}"
+            else:
+                claim = f"that no plan is below {_number(floor)} in {measure.words}"
+            message = f"It claims {claim}, but this plan has {_number(best)}: {brief(rival)}."
+            refuted.append(Outcome(rule, False, message, rival))
+        if refuted:
+            return refuted[0]
+        message = "Its objective cannot be worked out, so its bound was not tested."
+        return Outcome(rule, None, message)
 
 
 def _number(value: float) -> str:

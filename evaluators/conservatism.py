@@ -51,8 +51,8 @@ class Thresholds:
             f"than its guarantee. Otherwise it is too cautious if it adds over "
             f"{percent(self.max_price)} to the mean loss and takes less than {self.min_return:g} "
             f"off the CVaR {percent(self.level)} for each 1 added (or under-protected, if its "
-            "worst case is no better either), and else balanced. Where an "
-            "interval straddles a threshold that matters, there are not enough draws."
+            "worst case is no better either), and else balanced. Where an interval straddles a "
+            "threshold that matters, there are not enough draws."
         )
 
 
@@ -135,11 +135,9 @@ class Conservatism:
 
     def to_dict(self) -> dict[str, Any]:
         """What `conservatism --json` prints. Unknown or endless figures are None."""
+        plain = "policy", "reference", "verdict", "reason", "proven"
         return {
-            **{
-                key: getattr(self, key)
-                for key in ("policy", "reference", "verdict", "reason", "proven")
-            },
+            **{key: getattr(self, key) for key in plain},
             **{key: value if math.isfinite(value) else None for key, value in self.numbers.items()},
             "thresholds": vars(self.thresholds),
             "rule": self.thresholds.description,
@@ -232,13 +230,11 @@ def _decide(
     allowed, price = f"only {percent(rule.max_exceed)} may", percent(rule.max_price)
     too_dear = has_tail and overpaid.low > rounding and surplus.high < -rounding
     if above.low > rule.max_exceed + 1e-12:
-        also = "; nor does it save enough in bad draws to repay its price" * too_dear
+        also = "; nor does it save enough in bad draws to repay its price" if too_dear else ""
         return "under-protected", f"{exceeding}, and {allowed}{also}"
+    dear = f"it adds over {price} to the mean loss"
     if too_dear and not is_safer:
-        return (
-            "under-protected",
-            f"it adds over {price} to the mean loss, and its worst case is no better for that",
-        )
+        return "under-protected", f"{dear}, and its worst case is no better for that"
     if above.high > rule.max_exceed + 1e-12:
         return "not enough draws", f"{exceeding}, and {allowed}"
     if not has_tail:
@@ -249,15 +245,9 @@ def _decide(
     if surplus.low >= -rounding:
         return "balanced", f"{holds}, and what it saves in bad draws repays what it adds on average"
     if too_dear:
-        return (
-            "too cautious",
-            f"it adds over {price} to the mean loss, and saves too little in bad draws to repay "
-            "that",
-        )
-    return (
-        "not enough draws",
-        "they do not show whether what it saves in bad draws repays its price",
-    )
+        return "too cautious", f"{dear}, and saves too little in bad draws to repay that"
+    doubt = "they do not show whether what it saves in bad draws repays its price"
+    return "not enough draws", doubt
 
 
 def _more_or_less(change: float) -> str:

@@ -48,11 +48,11 @@ def smallest_set(
         if all(map(math.isfinite, limits.values())):
             candidates.append(limits)
     if not candidates:
+        fewest = math.ceil(math.log(RISK / 2) / math.log(share))
         raise InputError(
             f"on these draws, no set of this kind surely covers {percent(share)}. That takes at "
-            "least "
-            f"{math.ceil(math.log(RISK / 2) / math.log(share)):,} draws, and a set that spares "
-            "nothing which often fails. Lower 'cover'."
+            f"least {fewest:,} draws, and a set that spares nothing which often fails. Lower "
+            "'cover'."
         )
     best = min(candidates, key=lambda limits: math.prod(limits.values()))
     return {key: _rounded_up(value) for key, value in best.items()}

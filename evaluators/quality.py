@@ -42,7 +42,8 @@ class Quality:
         """
         if self._listed is not None:
             own = self._estimator.average(self._losses)
-            least, most = (max(own - cast(float, each), 0) for each in self._optimum)
+            optimum = self._whole.objective, self._whole.bound
+            least, most = (max(own - cast(float, each), 0) for each in optimum)
             return self._tidy(Estimate(least, least, most))
         gaps = []
         for batch in range(batches):
@@ -105,18 +106,13 @@ class Quality:
     def _whole(self) -> Solution:
         return self.solve(self._listed)
 
-    @property
-    def _optimum(self) -> tuple[float | None, float | None]:
-        return self._whole.objective, self._whole.bound
-
     @cached_property
     def _best(self) -> Plan:
         """The best plan known. Only with listed scenarios can another be shown to be better."""
-        if self._listed is None or self._estimator.average(self._losses) <= cast(
-            float, self._whole.objective
-        ):
+        if self._listed is None:
             return self.plan
-        return cast(Plan, self._whole.plan)
+        is_best = self._estimator.average(self._losses) <= cast(float, self._whole.objective)
+        return self.plan if is_best else cast(Plan, self._whole.plan)
 
     @cached_property
     def _best_losses(self) -> Floats:

@@ -35,9 +35,8 @@ def regressions(
         if math.isinf(old_bound):
             yield Outcome("regression-worst", None, "The baseline has no proven worst case.")
         else:
-            yield Outcome(
-                "regression-worst", worst.loss <= old_bound + allowed * abs(old_bound), message
-            )
+            holds = worst.loss <= old_bound + allowed * abs(old_bound)
+            yield Outcome("regression-worst", holds, message)
 
 
 def stored_scores(document: Mapping[str, Any]) -> tuple[Estimate, float]:
@@ -56,6 +55,5 @@ def unpaired(new: Estimate, old: Estimate) -> Estimate:
     """`new` minus `old`, as if they came from separate draws."""
     change = new.mean - old.mean
     below = math.hypot(new.mean - new.low, old.high - old.mean)
-    return Estimate(
-        change, change - below, change + math.hypot(new.high - new.mean, old.mean - old.low)
-    )
+    above = math.hypot(new.high - new.mean, old.mean - old.low)
+    return Estimate(change, change - below, change + above)

@@ -56,9 +56,8 @@ def find_rule(traits: pd.DataFrame, failed: Bools, estimator: Estimator) -> Rule
     if np.ptp(failed[training].astype(int)) == 0 or not failed[testing].any():
         return None
     seen = {name: values[training] for name, values in columns.items()}
-    conditions = _peel(
-        seen, failed[training], weights[training], 1 if estimator.exact else _LEAST_INSIDE
-    )
+    least = 1 if estimator.exact else _LEAST_INSIDE
+    conditions = _peel(seen, failed[training], weights[training], least)
     inside = np.all([each.holds(columns[each.trait]) for each in conditions], axis=0)
     if not conditions or not (inside & testing).any():
         return None

@@ -25,11 +25,8 @@ class Risk:
 
     def stated(self, solution: Solution) -> Solution:
         """`solution` with what it takes to work out its objective again."""
-        blend = (
-            (self.weight, self.level)
-            if 0 < self.weight < 1 or self.level < 1 <= self.weight
-            else None
-        )
+        is_blend = 0 < self.weight < 1 or self.level < 1 <= self.weight
+        blend = (self.weight, self.level) if is_blend else None
         return replace(solution, criterion=self.criterion, risk=blend)
 
     def of(self, losses: Floats, probabilities: Floats) -> float:

@@ -120,10 +120,8 @@ def _relax(
                 if flow[arc] <= 0 if against else flow[arc] >= capacity[arc]:
                     continue
                 step = per_length * network.length[arc]
-                reached, other = (
-                    label[node] + (-step if against else step),
-                    network.origin[half ^ 1],
-                )
+                reached = label[node] + (-step if against else step)
+                other = network.origin[half ^ 1]
                 if reached < label[other] - rounding:
                     label[other], via[other] = reached, half
                     stale[other] = changed = True

@@ -56,11 +56,8 @@ class Programme:
 
         warm = f"{_WARM} use_dual_simplex: {str(self._limits_changed).lower()}"
         self._limits_changed = False
-        for settings in (
-            warm,
-            "",
-            "use_dual_simplex: true",
-        ):  # a stale basis can be ill-conditioned
+        # A stale basis can be ill-conditioned.
+        for settings in (warm, "", "use_dual_simplex: true"):
             self._solver.SetSolverSpecificParametersAsString(settings)
             if (status := self._solver.Solve()) == self._solver.OPTIMAL:
                 answer = linear_solver_pb2.MPSolutionResponse()

@@ -48,10 +48,8 @@ def _dive(network: Network, programme: ResponseProgramme, enough: float, deadlin
         shares, loads = programme.supplier_shares, programme.loads.sum(axis=1)
         fits = network.room >= loads[:, None] * (1 - 1e-9)
         costs = np.where(fits, network.size_cost + network.intake_cost * loads[:, None], np.inf)
-        size, paid = (
-            costs.argmin(axis=1),
-            (np.where(programme.loads > 0, rates, 0) * programme.loads).sum(axis=1),
-        )
+        size = costs.argmin(axis=1)
+        paid = (np.where(programme.loads > 0, rates, 0) * programme.loads).sum(axis=1)
         waste = np.where(free & (loads > 0), costs[rows, size] - paid, 0)
         unsettled = np.flatnonzero(waste > _WHOLE * paid)
         rounded = Design(

@@ -22,9 +22,8 @@ def round_off(problem: Siting, shares: Floats) -> Bools:
     opened = problem.must_open.copy()
     count = round(shares.sum()) if problem.site_count is None else problem.site_count
     for site in np.argsort(-shares, kind="stable"):
-        affordable = problem.fixed_cost @ opened + problem.fixed_cost[site] <= problem.budget * (
-            1 + 1e-10
-        )
+        cost = problem.fixed_cost @ opened + problem.fixed_cost[site]
+        affordable = cost <= problem.budget * (1 + 1e-10)
         opened[site] |= opened.sum() < count and affordable
     return opened
 

@@ -186,13 +186,10 @@ class _Master:
         problem, shares = self.problem, opened.astype(float)
         if self.worse:
             service = self.worse.known_loss(opened) - problem.offset - problem.fixed_cost @ shares
-            level, saving = (
-                service / self.money * (1 - shares.sum()),
-                service / self.money * (1 - 2 * shares),
-            )
-            return self._cut(
-                np.append(self._estimates, self._excess), level, saving, values, enough
-            )
+            level = service / self.money * (1 - shares.sum())
+            saving = service / self.money * (1 - 2 * shares)
+            variables = np.append(self._estimates, self._excess)
+            return self._cut(variables, level, saving, values, enough)
         routes = problem.usable(self.mean.routes, opened)
         costs = self.mean.planes(shares, routes, tolerance).at(shares)
         listed = opened[problem.preference]
@@ -207,9 +204,8 @@ class _Master:
     ) -> bool:
         [scale] = self._scale(np.array([level]), np.array([saving @ values[self._sites]]))
         level, saving = scale * level, scale * saving
-        if violated := bool(
-            level - saving @ values[self._sites] - values[variables].sum() > enough
-        ):
+        violated = bool(level - saving @ values[self._sites] - values[variables].sum() > enough)
+        if violated:
             self._add(variables, level, saving)
         return violated
 

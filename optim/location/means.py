@@ -53,10 +53,8 @@ class Weighted:
     @classmethod
     def over(cls, problem: Siting, scenarios: Outages) -> "Weighted":
         """For any scenario set of the problem."""
-        outages, all_sites = (
-            scenarios.over(problem.parts).merged(),
-            np.ones(len(problem.sites), bool),
-        )
+        outages = scenarios.over(problem.parts).merged()
+        all_sites = np.ones(len(problem.sites), bool)
         return cls(
             problem, outages, problem.usable(problem.access.routes(all_sites, outages.failed))
         )
@@ -101,10 +99,8 @@ class Independent:
         full = opened[problem.preference].cumsum(axis=1) >= length - 1e-9
         in_order = np.take_along_axis(problem.travel_cost, problem.preference, axis=1)
         end = np.minimum(np.where(full, in_order, np.inf).min(axis=1), problem.penalty)
-        nearer, terms = (
-            routes.only(routes.cost < end[routes.customer]),
-            problem.terms._replace(penalty=end),
-        )
+        nearer = routes.only(routes.cost < end[routes.customer])
+        terms = problem.terms._replace(penalty=end)
         level, saving, _ = problem.independent_planes(
             nearer, terms, opened, self.chances, tolerance
         )

@@ -37,9 +37,8 @@ def reliable(
     routes are listed. Otherwise, or if `draws` is given, it is the mean of training draws.
     """
     mean = mean_loss(problem, context, draws, ignore_correlation)
-    return _solve(
-        problem, context, mean, None, gap, "mean-independent" if ignore_correlation else "mean"
-    )
+    criterion: Criterion = "mean-independent" if ignore_correlation else "mean"
+    return _solve(problem, context, mean, None, gap, criterion)
 
 
 @declares(exact=True)

@@ -145,14 +145,12 @@ class Master:
             known = np.full(len(level), values[self._threshold[0]])
             for scenario, estimates in self._tail.items():
                 known[scenario] = max(known[scenario], values[estimates].sum())
-            tail_short = (level.sum(axis=1) - known) * self.risk.excess_cost(
-                self.impacts.probabilities
-            )
+            excess_cost = self.risk.excess_cost(self.impacts.probabilities)
+            tail_short = (level.sum(axis=1) - known) * excess_cost
         missing = np.maximum(short, 0).sum() + np.maximum(tail_short, 0).sum()
         # A solution that survived its own cuts differs from the truth by rounding alone.
-        stalled = values.shape == self._last_cut.shape and np.allclose(
-            values, self._last_cut, 1e-12, 1e-12
-        )
+        last = self._last_cut
+        stalled = values.shape == last.shape and np.allclose(values, last, 1e-12, 1e-12)
         if missing <= max(enough, 1e-7) or stalled:
             return False, recourse / self.money
 

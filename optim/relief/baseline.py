@@ -22,13 +22,9 @@ def cheapest_first(task: Task) -> Result:
         opened = (rank < shelters) | (rent == 0)
         return Design(everything.sizes * opened[:, None], (supplier_rank < suppliers).astype(float))
 
-    most = len(supplier_rank)
-    shelters = (
-        bisect_left(range(len(rank)), True, key=lambda n: task.serves(first(n, most)))
-        if rent.any()
-        else 0
-    )
-    design = first(
-        shelters, bisect_left(range(most), True, key=lambda n: task.serves(first(shelters, n)))
-    )
+    most, shelters = len(supplier_rank), 0
+    if rent.any():
+        shelters = bisect_left(range(len(rank)), True, key=lambda n: task.serves(first(n, most)))
+    suppliers = bisect_left(range(most), True, key=lambda n: task.serves(first(shelters, n)))
+    design = first(shelters, suppliers)
     return Result(design, task.value(design), 0.0)

@@ -141,9 +141,8 @@ class _Master:
         task, answers, dearest = self.task, {}, -math.inf
         for at in dict.fromkeys(self._watched + task.largest_first):
             recourse = task.recourses[at]
-            response = answers[at] = recourse.respond(
-                design, dearest if task.risk.weight == 1 else -math.inf
-            )
+            enough = dearest if task.risk.weight == 1 else -math.inf
+            response = answers[at] = recourse.respond(design, enough)
             if not recourse.serves_all(response):
                 self._watch(at)
                 if not self._require(cut_of(recourse, design, response), values):

@@ -23,24 +23,17 @@ def cut_of(recourse: Recourse, design: Design, response: Response) -> Cut:
     what it could earn at those prices, were it open. If the response leaves people out, the plane
     lies under their number instead.
     """
-    network, days, prices, penalty = (
-        recourse.network,
-        recourse.days,
-        response.prices,
-        recourse.penalty,
-    )
+    network, days, penalty = recourse.network, recourse.days, recourse.penalty
+    prices = response.prices
     if not recourse.serves_all(response):
-        network, prices, penalty = (
-            network.free_of_charge,
-            Prices(*(each / penalty for each in prices)),
-            1,
-        )
+        network = network.free_of_charge
+        prices = Prices(*(each / penalty for each in prices))
+        penalty = 1
     groups = np.flatnonzero(recourse.people)
     travel, people = network.travel_cost[groups], recourse.people[groups]
     stock = np.where(design.suppliers > 0, prices.stock, np.inf)
-    supply = cheapest_supply(network.supply_cost, stock, prices.throughput)[0].clip(
-        max=penalty / days
-    )
+    supply, _ = cheapest_supply(network.supply_cost, stock, prices.throughput)
+    supply = supply.clip(max=penalty / days)
     usable = (design.sizes > 0) & (network.room > 0)
     entry = (
         np.where(usable, network.intake_cost, np.inf).min(axis=1)

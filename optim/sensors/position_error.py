@@ -74,10 +74,8 @@ def _mean_error(floor: _Floor, opened: Bools, failed: Bools, weights: Floats, kn
                 while rank < len(installed) and count < len(used):
                     used[count] = installed[rank]
                     count, rank = count + 1 - failed[scenario, installed[rank]], rank + 1
-                key, looked_at = (
-                    _key(target, used[:count]),
-                    max(looked_at, rank + (count < len(used))),
-                )
+                key = _key(target, used[:count])
+                looked_at = max(looked_at, rank + (count < len(used)))
                 error = known.get(key, -1.0)
                 if error < 0:
                     error = known[key] = _trial_error(floor, target, used[:count])

@@ -59,13 +59,13 @@ class Evacuation(DistanceLimited):
         )
         places, levels, sizes = _by_shelter(table, rows, per_person.sum())
         centre_table, depots = read_places(centres, "centre", ["fixed_cost"], homes)
+        per_mile = (per_person * rates[:, 0])[:, None, None, None]
         network = Network(
             travel_cost=cost_per_person_mile * homes.miles_to(places),
             room=sizes[0],
             size_cost=sizes[1],
             intake_cost=sizes[2],
-            supply_cost=(per_person * rates[:, 0])[:, None, None, None]
-            * depots.miles_to(places)[:, None],
+            supply_cost=per_mile * depots.miles_to(places)[:, None],
             stock=read_capacities(centre_table, names) / per_person[:, None],
             supplier_cost=centre_table.numbers("fixed_cost", low=0),
             throughput=np.full((len(names), 1), np.inf),

@@ -71,15 +71,14 @@ class Profile:
     def marginal(self, *failed: object) -> float:
         """The probability that all the named parts fail."""
         names = set(map(str, failed))
-        return (
-            (names <= set(self.parts))
-            * math.prod(
-                group.marginal(np.array([name in names for name in group.parts]))
-                for group in self.groups
-                if not names.isdisjoint(group.parts)
-            )
-            * 1.0
+        if not names <= set(self.parts):
+            return 0.0
+        chances = (
+            group.marginal(np.array([name in names for name in group.parts]))
+            for group in self.groups
+            if not names.isdisjoint(group.parts)
         )
+        return float(math.prod(chances))
 
     def conditional(self, failed: object, given: Iterable[object]) -> float:
         """The probability that a part fails if all the `given` ones have; NaN if they never do."""

@@ -55,10 +55,8 @@ def read_scenarios(table: Table, known: Known) -> list[Group]:
 
 def read_stations(table: Table, known: Known) -> list[Group]:
     """Columns serves and propensity."""
-    propensity, (parts, [serves]) = (
-        table.numbers("propensity", low=0),
-        _members(table, known, "serves"),
-    )
+    propensity = table.numbers("propensity", low=0)
+    parts, [serves] = _members(table, known, "serves")
     _refuse_empty(table, serves, "serves")
     groups: list[Group] = []
     for names, rows, columns in _groups(parts, serves):
@@ -77,10 +75,8 @@ def read_marginals(table: Table, known: Known) -> list[Group]:
 
 def read_conditionals(table: Table, known: Known) -> list[Group]:
     """Columns failed, given and probability: that these fail, if all the given ones have."""
-    chances, (parts, [failed, given]) = (
-        read_shares(table),
-        _members(table, known, "failed", "given"),
-    )
+    chances = read_shares(table)
+    parts, [failed, given] = _members(table, known, "failed", "given")
     _refuse_empty(table, failed, "failed")
     return _solve(table, "given", parts, failed | given, given, chances)
 

@@ -27,10 +27,8 @@ def chain_planes(
     looking = np.empty((len(opened) + 1, full))  # by rank: the chance of each amount short of full
     for customer in range(customers):
         start, end = routes.first[customer], routes.first[customer + 1]
-        cost, site = (
-            np.append(routes.cost[start:end], terms.penalty[customer]),
-            routes.needs[start:end, 0],
-        )
+        cost = np.append(routes.cost[start:end], terms.penalty[customer])
+        site = routes.needs[start:end, 0]
         looking[0] = 0.0
         looking[0, 0], ranks = 1.0, 0
         while ranks < len(site) and looking[ranks].sum() > 1e-20:
@@ -39,9 +37,8 @@ def chain_planes(
                 before = looking[ranks, have - gain] if have >= gain else 0.0
                 looking[ranks + 1, have] = fails * looking[ranks, have] + (1 - fails) * before
             ranks += 1
-        farther = np.zeros(
-            full + steps
-        )  # by amount: the mean cost of the site that ends the search
+        # By amount: the mean cost of the site that ends the search.
+        farther = np.zeros(full + steps)
         for rank in range(ranks - 1, -1, -1):
             gain, fails = round(opened[site[rank]] * steps), chances[site[rank]]
             farther[:full] += cost[rank + 1] - cost[rank]

@@ -133,16 +133,19 @@ class ReliableLocation(Siting):
     @property
     def description(self) -> str:
         """The instance and its rules."""
-        crossings, tried = len(self.access.crossings), 1 + (self.max_backups or 0)
-        sentences = [
+        crossings = len(self.access.crossings)
+        routes = f", with routes over {counted(crossings, 'crossing')}" if crossings else ""
+        text = (
             f"The problem has {counted(len(self.sites), 'site')} and "
-            f"{counted(len(self.customers), 'customer')}"
-            + (f", with routes over {counted(crossings, 'crossing')}." if crossings else "."),
-            "A loss includes the sites' fixed costs." * bool(self.fixed_cost.any()),
-            f"A plan opens exactly {self.site_count}." * (self.site_count is not None),
-            "Existing sites stay open." * bool(self.must_open.any()),
-            f"A customer tries only the nearest {counted(tried, 'open site')}."
-            * (self.max_backups is not None),
-            self.origin,
-        ]
-        return " ".join(filter(None, sentences))
+            f"{counted(len(self.customers), 'customer')}{routes}."
+        )
+        if self.fixed_cost.any():
+            text += " A loss includes the sites' fixed costs."
+        if self.site_count is not None:
+            text += f" A plan opens exactly {self.site_count}."
+        if self.must_open.any():
+            text += " Existing sites stay open."
+        if self.max_backups is not None:
+            tried = counted(1 + self.max_backups, "open site")
+            text += f" A customer tries only the nearest {tried}."
+        return f"{text} {self.origin}".strip()

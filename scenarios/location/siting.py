@@ -112,12 +112,9 @@ class Siting:
     def losses(self, routes: Routes, opened: Bools | Floats, failed: Bools) -> Floats:
         """The loss in each row of `failed`, for routes that are `usable`."""
         step, shares = _CELLS_AT_ONCE // len(self.customers) + 1, opened.astype(float)
-        service = [
-            (unit_costs(routes, self.terms, shares, failed[at : at + step]) * self.demand).sum(
-                axis=1
-            )
-            for at in range(0, len(failed), step)
-        ]
+        blocks = (failed[at : at + step] for at in range(0, len(failed), step))
+        costs = (unit_costs(routes, self.terms, shares, block) for block in blocks)
+        service = [(each * self.demand).sum(axis=1) for each in costs]
         return self._tidy(np.concatenate(service) + (self.offset + self.fixed_cost @ shares))
 
     def independent_mean(

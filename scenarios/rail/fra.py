@@ -24,11 +24,9 @@ def read_blockage_reports(source: Source, state: str | None = None) -> pd.DataFr
     if state is not None:
         table.keep([each.upper() == state.upper() for each in table.text("State")])
     if not len(table):
-        where = (
-            f" in the state {state!r}. Give the postal code of one that has some"
-            if state
-            else ". Check the file"
-        )
+        where = ". Check the file"
+        if state:
+            where = f" in the state {state!r}. Give the postal code of one that has some"
         raise InputError(f"{table.place}: no report has the reason 'A stationary train'{where}.")
     bins: list[tuple[float, float]] = []
     for row, text in enumerate(table.text("Duration")):

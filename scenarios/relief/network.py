@@ -115,10 +115,8 @@ def cheapest_supply(supply_cost: Floats, stock: Floats, throughput: Floats) -> t
     A supplier whose price is infinite is closed.
     """
     products, suppliers, hubs, destinations = supply_cost.shape
-    least, way = (
-        np.full((products, destinations), np.inf),
-        np.zeros((products, destinations, 2), np.int64),
-    )
+    least = np.full((products, destinations), np.inf)
+    way = np.zeros((products, destinations, 2), np.int64)
     for product in range(products):
         for supplier in range(suppliers):
             if stock[product, supplier] == np.inf:

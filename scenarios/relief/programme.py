@@ -88,19 +88,15 @@ class ResponseProgramme:
         while True:
             value, values, duals = self._lp.solve()
             cost, duals = value * self._money * self._crowd, duals * self._money
-            stock, hub = (
-                (-duals[self._stock] / self.days).clip(0),
-                (-duals[self._hub] / self.days).clip(0),
-            )
+            stock = (-duals[self._stock] / self.days).clip(0)
+            hub = (-duals[self._hub] / self.days).clip(0)
             rents = (-duals[self._full]).clip(0)[:, None] * np.nan_to_num(self._takes)
-            served = values[self._unserved].sum() <= 1e-9
-            if (served and cost < enough) or not self._grow(
-                duals[self._demand], duals[self._supplied] / self.days, rents, stock, hub
-            ):
+            good_enough = values[self._unserved].sum() <= 1e-9 and cost < enough
+            worth, paid = duals[self._demand], duals[self._supplied] / self.days
+            if good_enough or not self._grow(worth, paid, rents, stock, hub):
                 size = (self._unit_cost + rents).argmin(axis=1)
-                return self._response(
-                    cost, values, Prices(rents[np.arange(len(size)), size], stock, hub)
-                )
+                prices = Prices(rents[np.arange(len(size)), size], stock, hub)
+                return self._response(cost, values, prices)
 
     def _grow(self, worth: Floats, paid: Floats, rents: Floats, stock: Floats, hub: Floats) -> bool:
         """Add each group's best trips at these prices, and the best deliveries to their ends."""
@@ -160,10 +156,8 @@ class ResponseProgramme:
         unserved[self._groups] = people[self._unserved]
 
         def used(columns: dict[tuple[int, ...], int], width: int) -> tuple[Ints, Floats]:
-            keys, amounts = (
-                np.array(list(columns), np.int64).reshape(-1, width),
-                people[list(columns.values())],
-            )
+            keys = np.array(list(columns), np.int64).reshape(-1, width)
+            amounts = people[list(columns.values())]
             return keys[amounts > 0], amounts[amounts > 0]
 
         trips, travellers = used(self._trips, 2)

@@ -168,10 +168,8 @@ def _arrive(cost: Floats, group: int, at: int, amount: float, flow: Flow, moves:
     flow.travelling[at, group] += amount
     for other in range(cost.shape[1]):
         if cost[group, other] - cost[group, at] < moves.cost[at, other]:
-            moves.group[at, other], moves.cost[at, other] = (
-                group,
-                cost[group, other] - cost[group, at],
-            )
+            moves.group[at, other] = group
+            moves.cost[at, other] = cost[group, other] - cost[group, at]
 
 
 @kernel

@@ -125,17 +125,18 @@ class Sensors(Siting):
         """The instance and its assumptions."""
         spread = self.ranging.spread
         error = f"{spread:.0%}" if self.ranging.noise == "shadowing" else f"{spread:g}"
-        sentences = [
+        text = (
             f"The problem has {counted(len(self.sites), 'site')} and "
-            f"{counted(len(self.targets), 'target')}. A target is served by "
-            f"its {self.needed} nearest that work. A loss is the sensors' cost less the "
-            "accuracy gained, and says nothing of geometry.",
-            f"The budget is {self.budget:,.10g}." * (self.budget < math.inf),
-            f"Exactly {self.site_count} sensors are installed." * (self.site_count is not None),
-            f"A fix uses {self.ranges_used} ranges, which are assumed to err by about {error}.",
-            self.origin,
-        ]
-        return " ".join(filter(None, sentences))
+            f"{counted(len(self.targets), 'target')}. A target is served by its {self.needed} "
+            "nearest that work. A loss is the sensors' cost less the accuracy gained, and says "
+            "nothing of geometry."
+        )
+        if self.budget < math.inf:
+            text += f" The budget is {self.budget:,.10g}."
+        if self.site_count is not None:
+            text += f" Exactly {self.site_count} sensors are installed."
+        text += f" A fix uses {self.ranges_used} ranges, which are assumed to err by about {error}."
+        return f"{text} {self.origin}".strip()
 
     def errors(self, plan: Plan, scenarios: Outages, rng: np.random.Generator) -> Floats:
         """The error of one fix, by scenario and target; NaN for no fix.
@@ -168,9 +169,8 @@ class Sensors(Siting):
         for rank in range(min(self.ranges_used, len(self.sites))):
             first = heard.argmax(axis=-1, keepdims=True)
             site = np.take_along_axis(order, first, -1)
-            used[..., rank] = np.where(np.take_along_axis(heard, first, -1), site, NO_SENSOR)[
-                ..., 0
-            ]
+            any_left = np.take_along_axis(heard, first, -1)
+            used[..., rank] = np.where(any_left, site, NO_SENSOR)[..., 0]
             np.put_along_axis(heard, first, False, -1)
         return used
 

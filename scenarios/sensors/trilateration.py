@@ -12,9 +12,8 @@ from ..errors import InputError
 from ..settings import Amount, check_value
 
 Noise = Literal["gaussian", "shadowing"]
-_THINNEST = (
-    1e-3  # sensors whose spread across a line is below this share of that along it are on it
-)
+# Sensors lie on a line if their spread across it is below this share of that along it.
+_THINNEST = 1e-3
 _MOST_STEPS = 100
 
 

@@ -51,14 +51,13 @@ class Shelters(DistanceLimited):
         )
         centre_table, depots = read_places(centres, "centre", columns, homes)
         room, size_cost = (shelter_table.numbers(name, low=0)[:, None] for name in columns)
+        supply_cost = kits_per_person * cost_per_kit_mile * depots.miles_to(places)
         network = Network(
             travel_cost=cost_per_person_mile * homes.miles_to(places),
             room=room,
             size_cost=size_cost,
             intake_cost=shelter_table.numbers("cost_per_person", low=0, default=0)[:, None],
-            supply_cost=kits_per_person
-            * cost_per_kit_mile
-            * depots.miles_to(places)[None, :, None],
+            supply_cost=supply_cost[None, :, None],
             stock=centre_table.numbers("capacity", low=0)[None] / kits_per_person,
             supplier_cost=centre_table.numbers("fixed_cost", low=0),
             throughput=np.full((1, 1), np.inf),
@@ -85,11 +84,9 @@ class Shelters(DistanceLimited):
     @property
     def description(self) -> str:
         """The instance and its assumptions."""
-        listed = (
-            f" It must serve {counted(len(self.scenarios), 'given scenario')}."
-            if self.scenarios
-            else ""
-        )
+        listed = ""
+        if self.scenarios:
+            listed = f" It must serve {counted(len(self.scenarios), 'given scenario')}."
         return (
             f"A plan chooses from {counted(len(self.destinations.names), 'shelter')} and "
             f"{counted(len(self.suppliers.names), 'distribution centre')}, for "
@@ -115,10 +112,8 @@ def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
     for name in filter(table.has, ("probability", "prob", "weight", "likelihood")):
         raise table.error(0, name, "the scenarios are equally likely. Remove the column.")
     row, names = pd.factorize(np.array(table.labels("scenario"), dtype=object))
-    column, evacuees = (
-        table.indices("source", homes.names, "the sources"),
-        table.numbers("evacuees", low=0),
-    )
+    column = table.indices("source", homes.names, "the sources")
+    evacuees = table.numbers("evacuees", low=0)
     for at in np.flatnonzero(pd.Series(row * len(population) + column).duplicated()):
         raise table.error(
             at, "source", f"{homes.names[column[at]]!r} is in this scenario twice. Keep one."

@@ -98,10 +98,8 @@ class Staging(ReliefProblem):
             warnings.warn(f"{event_table.place}: {message}", InputWarning, stacklevel=2)
 
         destinations = halls.followed_by(towns)
-        is_shelter, miles = (
-            np.arange(len(destinations.names)) < len(halls.names),
-            homes.miles_to(destinations),
-        )
+        is_shelter = np.arange(len(destinations.names)) < len(halls.names)
+        miles = homes.miles_to(destinations)
         allowed = [
             is_shelter & (miles <= road_mph * hours_to_shelter),
             ~is_shelter & (miles <= road_mph * hours_to_urban_centre),
@@ -171,13 +169,13 @@ class Staging(ReliefProblem):
     @property
     def description(self) -> str:
         """The instance and its assumptions."""
+        events = counted(len(self.category), "event")
         margins = " and ".join(dict.fromkeys(f"{each:.0%}" for each in self.box))
         return (
             f"A plan chooses from {counted(len(self.suppliers.names), 'central store')}. They must "
             f"supply the shelters and urban centres of {counted(len(self.population), 'source')} "
-            f"within {self.critical_time:g} hours, in each of "
-            f"{counted(len(self.category), 'event')}, "
-            f"with margins of {margins} on the need. {self._penalty_sentence()}"
+            f"within {self.critical_time:g} hours, in each of {events}, with margins of {margins} "
+            f"on the need. {self._penalty_sentence()}"
         )
 
     def needs(
@@ -210,9 +208,8 @@ class Staging(ReliefProblem):
         return by_road if by_road <= self.critical_time else by_air
 
     def _dearest_person(self) -> float:
-        return replace(self.frame, supply_cost=self.ways.dearest()).dearest_person(
-            4 * (1 + self.box.days)
-        )
+        network = replace(self.frame, supply_cost=self.ways.dearest())
+        return network.dearest_person(4 * (1 + self.box.days))
 
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"stores": ["store"]})

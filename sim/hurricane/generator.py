@@ -24,9 +24,8 @@ def season_counts(climate: Climatology, rng: np.random.Generator, seasons: int) 
 
 def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) -> Tracks:
     """`count` independent storms."""
-    lon, lat, east, north, wind, day = climate.genesis[
-        rng.integers(len(climate.genesis), size=count)
-    ].T
+    starts = rng.integers(len(climate.genesis), size=count)
+    lon, lat, east, north, wind, day = climate.genesis[starts].T
     nearby = np.array([lon, lat]) + rng.normal(0, _GENESIS_SPREAD_DEGREES, (2, count))
     lon, lat = np.where(on_land(*nearby), [lon, lat], nearby)
     day = day + rng.normal(0, _GENESIS_SPREAD_DAYS, count)
@@ -34,6 +33,7 @@ def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) 
     points: list[tuple[Ints, Floats, Floats, Floats]] = [(storm, lon, lat, wind)]
     cells = np.array(climate.growth.shape[:2])[:, None]
 
+    kept_ashore = np.exp(-climate.decay[0] * STEP_HOURS)
     for step in range(_LONGEST_STEPS):
         # Rounding at random blends the neighbouring grid points.
         place = (np.array([lon, lat]) - climate.corner[:, None]) / CELL_DEGREES
@@ -42,9 +42,8 @@ def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) 
         goes_on = (rng.random(len(storm)) >= ends) & (wind > _WEAKEST_KT)
         goes_on &= ((place > -1) & (place < cells)).all(axis=0)
         storm, column, row = storm[goes_on], column[goes_on], row[goes_on]
-        lon, lat, east, north, wind, trend = np.array([lon, lat, east, north, wind, trend])[
-            :, goes_on
-        ]
+        state = np.array([lon, lat, east, north, wind, trend])
+        lon, lat, east, north, wind, trend = state[:, goes_on]
         if not len(storm):
             break
         strength = np.searchsorted(WIND_CLASSES_KT, wind)
@@ -60,9 +59,7 @@ def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) 
         before = wind
         for _ in range(_PARTS):
             lon, lat = lon + east / _PARTS, lat + north / _PARTS
-            decayed = BACKGROUND_KT + (wind - BACKGROUND_KT) * np.exp(
-                -climate.decay[0] * STEP_HOURS
-            )
+            decayed = BACKGROUND_KT + (wind - BACKGROUND_KT) * kept_ashore
             wind = np.where(on_land(lon, lat), np.minimum(decayed, wind), wind * at_sea)
             wind = np.minimum(wind, climate.decay[1])
             points.append((storm, lon, lat, wind))

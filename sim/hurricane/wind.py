@@ -39,10 +39,8 @@ def holland_b(wind_kt: float) -> float:
 def holland(miles: float, rmax_mi: float, peak_kt: float, b: float, coriolis: float) -> float:
     """Knots at a distance, with `peak_kt` at `rmax_mi`. `coriolis` is per hour."""
     x = (rmax_mi / max(miles, 1e-6)) ** b
-    spin, spin_at_peak = (
-        (0.5 * coriolis / MILES_PER_NMI) * miles,
-        (0.5 * coriolis / MILES_PER_NMI) * rmax_mi,
-    )
+    spin = (0.5 * coriolis / MILES_PER_NMI) * miles
+    spin_at_peak = (0.5 * coriolis / MILES_PER_NMI) * rmax_mi
     pressure_term = math.e * peak_kt * (peak_kt + 2 * spin_at_peak)  # B dp / rho
     return math.sqrt(pressure_term * x * math.exp(-x) + spin**2) - spin
 
@@ -58,10 +56,8 @@ def _peaks(
             if max(wind[now], wind[then]) <= least:
                 continue
             miles_east = MILES_PER_DEGREE * math.cos(math.radians(lat[now]))
-            move_x, move_y = (
-                (lon[then] - lon[now]) * miles_east,
-                (lat[then] - lat[now]) * MILES_PER_DEGREE,
-            )
+            move_x = (lon[then] - lon[now]) * miles_east
+            move_y = (lat[then] - lat[now]) * MILES_PER_DEGREE
             moved = math.hypot(move_x, move_y)
             forward = _FORWARD_SHARE * moved / STEP_HOURS / MILES_PER_NMI
             coriolis = 2 * _EARTH_RADIANS_PER_HOUR * abs(math.sin(math.radians(lat[now])))
@@ -86,10 +82,8 @@ def _peaks(
                 for part in range(parts if then > now or now == first[storm] else 0):
                     share = part / parts
                     east, north = x - share * move_x, y - share * move_y
-                    miles, top = (
-                        math.hypot(east, north),
-                        wind[now] + share * (wind[then] - wind[now]),
-                    )
+                    miles = math.hypot(east, north)
+                    top = wind[now] + share * (wind[then] - wind[now])
                     boost = min(forward, 0.25 * top)
                     right = (move_y * east - move_x * north) / max(moved * miles, 1e-12)
                     turning = holland(miles, rmax[now], top - boost, b, coriolis)

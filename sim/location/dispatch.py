@@ -244,10 +244,8 @@ class _Shift:
             yield clear | env.timeout(settings.patience_minutes)
             if clear.triggered:
                 continue
-            detour, left = (
-                self.access.detour(customer, gate, status.failed),
-                start + limit - env.now,
-            )
+            detour = self.access.detour(customer, gate, status.failed)
+            left = start + limit - env.now
             if detour and detour.cost * pace < left:
                 trip, gates, done = detour, list(detour.gates), 0.0
                 continue

@@ -92,11 +92,8 @@ def _examine(
     gains = np.maximum(blame - prices, 0.0)
     if not left or not in_use.any():
         return total, 0.0, 0
-    return (
-        total,
-        np.sort(gains)[-left:].sum(),
-        int(np.argmax(np.where(in_use, blame - prices, -np.inf))),
-    )
+    culprit = int(np.argmax(np.where(in_use, blame - prices, -np.inf)))
+    return total, np.sort(gains)[-left:].sum(), culprit
 
 
 @kernel

@@ -122,10 +122,8 @@ class Railway:
     def _timetable(self, line: Line, rng: np.random.Generator, start: float, end: float) -> Floats:
         """A row with the fields of `Train` for each that enters the line in this time."""
         trains = rng.poisson(self._rate(line) * (end - start) / _MINUTES_PER_DAY)
-        enters, length = (
-            rng.uniform(start, end, trains),
-            rng.uniform(min(self.length_mi), max(self.length_mi), trains),
-        )
+        enters = rng.uniform(start, end, trains)
+        length = rng.uniform(min(self.length_mi), max(self.length_mi), trains)
         stop_mi = 100 * rng.exponential(size=trains) / max(self.stops_per_100_mi, 1e-100)
         run_mi = np.ptp(line.mileposts) + length
         standing = self.stops.draw(rng, trains) * (stop_mi < run_mi)

@@ -162,18 +162,12 @@ class _Run:
     """The state of one replication."""
 
     def __init__(self, settings: Exodus, design: Design, response: Response) -> None:
-        self.settings, self.problem, self.network = (
-            settings,
-            settings.problem,
-            settings.problem.network,
-        )
-        self.env, network = simpy.Environment(), self.network
+        self.settings, self.problem, self.env = settings, settings.problem, simpy.Environment()
+        self.network = network = settings.problem.network
         room = network.open_room(design)
         self.room = np.where(np.isinf(room), 0, room)  # urban centres have no beds
-        self._left, self._intake_cost = (
-            self.room.copy(),
-            (network.intake_cost * design.sizes).sum(axis=1),
-        )
+        self._left = self.room.copy()
+        self._intake_cost = (network.intake_cost * design.sizes).sum(axis=1)
         self._queues: dict[tuple[str, int], simpy.Resource] = {}
         self._between = self.problem.destinations.miles_to(self.problem.destinations)
         leaves = response.trips[:, 0] < len(settings.road)
@@ -192,11 +186,8 @@ class _Run:
         while True:
             tally.spent += waiting * miles * self.problem.cost_per_person_mile
             yield self.env.timeout(miles / settings.speed_mph)
-            taken = (
-                waiting
-                if waiting <= self._left[shelter] * (1 + 1e-9) + 1e-6
-                else self._left[shelter]
-            )
+            all_fit = waiting <= self._left[shelter] * (1 + 1e-9) + 1e-6
+            taken = waiting if all_fit else self._left[shelter]
             self._left[shelter], waiting = max(self._left[shelter] - taken, 0), waiting - taken
             if taken:
                 self.env.process(self._admit(shelter, taken))
@@ -220,9 +211,8 @@ class _Run:
 
     def _admit(self, shelter: int, people: float) -> ProcessGenerator:
         self._move(people, "on the road", "at the door")
-        yield from self._pass(
-            "door", shelter, people / self.room[shelter] * self.settings.intake_hours
-        )
+        hours = people / self.room[shelter] * self.settings.intake_hours
+        yield from self._pass("door", shelter, hours)
         self._move(people, "at the door", "sheltered")
         self.tally.admitted[shelter] += people
         self.tally.spent += people * self._intake_cost[shelter]

@@ -71,7 +71,8 @@ def fit_climatology(
         else:
             national = Climatology.national().ratings[rating]
             size = national.length, national.width, national.correlation
-            borrowed += [f"EF{rating}"] * (len(own) > 0)
+            if len(own):
+                borrowed.append(f"EF{rating}")
         months = _shares(record["month"] - 1, record["rating"], rating, 12)
         sector = record["heading_deg"] * SECTORS // 360
         headings = _shares(sector, record["rating"], rating, SECTORS)

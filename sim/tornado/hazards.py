@@ -64,14 +64,15 @@ class Tornadoes:
     @property
     def description(self) -> str:
         """What a draw is."""
-        return (
+        text = (
             f"Each draw is one tornado rated EF{self.min_rating} or more, {_TOUCHES}. Shapes and "
             f"rate are fitted to {self.climatology.description}; at that rate, one comes every "
             f"{1 / self.per_year:,.0f} years. Whatever its rating, a tornado does the damage that "
             "the tables give, which is why weak ones are left out by default."
-            + " Wide, long paths are drawn more often, and weights undo that."
-            * self._is_tilted
         )
+        if self._is_tilted:
+            text += " Wide, long paths are drawn more often, and weights undo that."
+        return text
 
     def tilted(self) -> Self:
         """The same tornadoes in weighted draws, which favour those that can cover most of town."""

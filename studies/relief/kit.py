@@ -50,20 +50,21 @@ def relief_kit(
             "time_limit": 30,
             **for_the_mean,
         },
-        least_mean=_least_mean if for_the_mean else _none,
+        least_mean=_least_mean if for_the_mean else _no_mean,
         exchange=relief_exchange(**plan),
         rivals={name: {"optimizer": "decomposition"} for name in ("worst", "mean-worst")},
         specimens=on_first_use(f"{__package__}.specimens", Path(home).parent.name),
     )
 
 
-def _none(*_: Any) -> None:
+def _no_mean(*_: Any) -> None:
     """A problem with one scenario has no mean to plan for."""
 
 
 def _least_mean(problem: ReliefProblem, hazard: Hazard) -> Optimizer | None:
     """Optimizers serve all, and scoring may pay a penalty: they agree only on planned needs."""
-    return serving_given if support_of(hazard) is problem.planned is not None else None
+    is_planned = problem.planned is not None and support_of(hazard) is problem.planned
+    return serving_given if is_planned else None
 
 
 def build(

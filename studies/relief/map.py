@@ -49,10 +49,8 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
     start, people = bundle[group % len(homes)], response.travellers
     _draw_flows(axes, middles, start, ends, end, people, color=COLOURS[1], label="People")
     _draw_supplies(axes, problem, response)
-    loads, has_beds = (
-        np.bincount(end, response.travellers, len(ends)),
-        np.isfinite(problem.network.room[:, 0]),
-    )
+    loads = np.bincount(end, response.travellers, len(ends))
+    has_beds = np.isfinite(problem.network.room[:, 0])
     paid_for = (design.sizes * problem.network.size_cost).any(axis=1)
     style: dict[str, Any] = {"ec": "white", "linewidths": 0.5, "zorder": 4}
     for label, shown, marker in (("Shelter", has_beds, "^"), ("Urban centre", ~has_beds, "o")):
@@ -73,15 +71,11 @@ def _draw_supplies(axes: Axes, problem: ReliefProblem, response: Response) -> No
         via = hub < len(centres)
         style: dict[str, Any] = {"marker": "D", "ec": "white", "lw": 0.5, "zorder": 4}
         dots(axes, centres[np.unique(hub[via])], 30, COLOURS[5], label="Centre", **style)
-        start, end = (
-            np.append(start, len(starts) + hub[via]),
-            np.append(np.where(via, len(ends) + hub, end), end[via]),
-        )
-        starts, ends, amounts = (
-            np.vstack([starts, centres]),
-            np.vstack([ends, centres]),
-            np.append(amounts, amounts[via]),
-        )
+        start = np.append(start, len(starts) + hub[via])
+        end = np.append(np.where(via, len(ends) + hub, end), end[via])
+        starts = np.vstack([starts, centres])
+        ends = np.vstack([ends, centres])
+        amounts = np.append(amounts, amounts[via])
     _draw_flows(axes, starts, start, ends, end, amounts, color=COLOURS[0], label="Supplies")
 
 

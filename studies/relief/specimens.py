@@ -57,10 +57,8 @@ def _evacuations(draw: st.DrawFn) -> dict[str, Any]:
 
 @st.composite
 def _shelters(draw: st.DrawFn) -> dict[str, Any]:
-    sources, storms = (
-        draw(_places("source", 3, 0, population=st.just(100))),
-        draw(tables("scenario", 3)),
-    )
+    sources = draw(_places("source", 3, 0, population=st.just(100)))
+    storms = draw(tables("scenario", 3))
     rows = [
         (*pair, draw(amounts(4, 25))) for pair in product(storms["scenario"], sources["source"])
     ]

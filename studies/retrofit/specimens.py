@@ -35,7 +35,8 @@ def _studies(draw: st.DrawFn) -> dict[str, Any]:
         for at, (cost, people, recovery) in enumerate([(0, most, unaided), *offers]):
             start = location, f"works{at}" if at else "none", cost
             rows.append((*start, "none", 0, people))
-            rows += [(*start, "repair", recovery[0], min(recovery[1], people))] if recovery else []
+            if recovery:
+                rows.append((*start, "repair", recovery[0], min(recovery[1], people)))
     columns = ["location", "retrofit", "retrofit_cost", "recovery", "recovery_cost", "dislocated"]
     return {
         "problem": {
