@@ -101,7 +101,7 @@ class Master:
                 self.lp.add_row(steps[node, step : step + 2], np.array([1.0, -1.0]), low=0)
         totals = self.lp.add_variables(np.zeros(len(cost)), high=nodes)
         for total, column in zip(totals, steps.T, strict=True):
-            self.lp.add_row(np.append(column, total), np.append(np.ones(nodes), -1), 0, 0)
+            self.lp.add_sum(column, total)
         is_total = np.repeat([0, 1], [steps.size, len(totals)])
         # Until the large facilities have a place, the relaxation spreads them over all nodes.
         priority = 2 * np.tile(np.arange(len(cost)), nodes + 1) + is_total
@@ -145,14 +145,12 @@ class Master:
             known = np.full(len(level), values[self._threshold[0]])
             for scenario, estimates in self._tail.items():
                 known[scenario] = max(known[scenario], values[estimates].sum())
-            tail_short = (level.sum(axis=1) - known) * self.risk.excess_cost(
-                self.impacts.probabilities
-            )
+            excess_cost = self.risk.excess_cost(self.impacts.probabilities)
+            tail_short = (level.sum(axis=1) - known) * excess_cost
         missing = np.maximum(short, 0).sum() + np.maximum(tail_short, 0).sum()
         # A solution that survived its own cuts differs from the truth by rounding alone.
-        stalled = values.shape == self._last_cut.shape and np.allclose(
-            values, self._last_cut, 1e-12, 1e-12
-        )
+        last = self._last_cut
+        stalled = values.shape == last.shape and np.allclose(values, last, 1e-12, 1e-12)
         if missing <= max(enough, 1e-7) or stalled:
             return False, recourse / self.money
 

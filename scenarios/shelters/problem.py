@@ -1,8 +1,7 @@
 """The shelters problem of Dalal's chapter 4."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,25 +9,21 @@ import pandas as pd
 from ..arrays import Floats
 from ..coordinates import Degrees
 from ..errors import counted
+from ..plans import check_shape, marks_of
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
 from ..relief.places import Places, read_places
-from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..relief.problem import DistanceLimited, names_of
 from ..settings import Amount, Limit, Positive, Share, checked
 from ..tables import Source, read_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Shelters(ReliefProblem):
-    """Open shelters and centres before the storm, for any of its `scenarios`.
-
-    `unlimited` is the network without the `critical_distance`, in miles, on evacuees' trips.
-    """
+class Shelters(DistanceLimited):
+    """Open shelters and centres before the storm, for any of its `scenarios`."""
 
     kind: ClassVar[str] = "shelters"
-    unlimited: Network
-    critical_distance: float
     scenarios: Needs | None
 
     @classmethod
@@ -56,14 +51,13 @@ class Shelters(ReliefProblem):
         )
         centre_table, depots = read_places(centres, "centre", columns, homes)
         room, size_cost = (shelter_table.numbers(name, low=0)[:, None] for name in columns)
+        supply_cost = kits_per_person * cost_per_kit_mile * depots.miles_to(places)
         network = Network(
             travel_cost=cost_per_person_mile * homes.miles_to(places),
             room=room,
             size_cost=size_cost,
             intake_cost=shelter_table.numbers("cost_per_person", low=0, default=0)[:, None],
-            supply_cost=kits_per_person
-            * cost_per_kit_mile
-            * depots.miles_to(places)[None, :, None],
+            supply_cost=supply_cost[None, :, None],
             stock=centre_table.numbers("capacity", low=0)[None] / kits_per_person,
             supplier_cost=centre_table.numbers("fixed_cost", low=0),
             throughput=np.full((1, 1), np.inf),
@@ -82,11 +76,6 @@ class Shelters(ReliefProblem):
             scenarios=None if scenarios is None else _read_scenarios(scenarios, homes, population),
         )
 
-    @cached_property
-    def network(self) -> Network:
-        """The costs and limits as arrays."""
-        return self.unlimited.without_trips(self.trip_miles > self.critical_distance)
-
     @property
     def planned(self) -> Needs | None:
         """The scenarios of its table, if it has one."""
@@ -95,11 +84,9 @@ class Shelters(ReliefProblem):
     @property
     def description(self) -> str:
         """The instance and its assumptions."""
-        listed = (
-            f" It must serve {counted(len(self.scenarios), 'given scenario')}."
-            if self.scenarios
-            else ""
-        )
+        listed = ""
+        if self.scenarios:
+            listed = f" It must serve {counted(len(self.scenarios), 'given scenario')}."
         return (
             f"A plan chooses from {counted(len(self.destinations.names), 'shelter')} and "
             f"{counted(len(self.suppliers.names), 'distribution centre')}, for "
@@ -113,14 +100,11 @@ class Shelters(ReliefProblem):
         shelters = names_of(design.sizes[:, 0], self.destinations)
         return {"shelters": shelters, "centres": names_of(design.suppliers, self.suppliers)}
 
-    def with_limit(self, limit: float) -> Self:
-        """The same with another critical distance."""
-        return replace(self, critical_distance=limit)
-
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"shelters": ["shelter"], "centres": ["centre"]})
-        sizes = marks_of(plan["shelters"], self.destinations, "shelter", violations)[:, None]
-        return Design(sizes, marks_of(plan["centres"], self.suppliers, "centre", violations))
+        opened = marks_of(plan["shelters"], self.destinations.names, "shelter", violations)
+        sizes = opened.astype(float)[:, None]
+        return Design(sizes, self._read_suppliers(plan["centres"], "centre", violations))
 
 
 def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
@@ -128,10 +112,8 @@ def _read_scenarios(source: Source, homes: Places, population: Floats) -> Needs:
     for name in filter(table.has, ("probability", "prob", "weight", "likelihood")):
         raise table.error(0, name, "the scenarios are equally likely. Remove the column.")
     row, names = pd.factorize(np.array(table.labels("scenario"), dtype=object))
-    column, evacuees = (
-        table.indices("source", homes.names, "the sources"),
-        table.numbers("evacuees", low=0),
-    )
+    column = table.indices("source", homes.names, "the sources")
+    evacuees = table.numbers("evacuees", low=0)
     for at in np.flatnonzero(pd.Series(row * len(population) + column).duplicated()):
         raise table.error(
             at, "source", f"{homes.names[column[at]]!r} is in this scenario twice. Keep one."

@@ -11,11 +11,12 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Degrees
 from ..errors import InputWarning, counted
+from ..plans import check_shape
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
 from ..relief.network import Design, Network
 from ..relief.places import Places, read_capacities, read_places, read_products
-from ..relief.problem import ReliefProblem, check_shape, marks_of, names_of
+from ..relief.problem import ReliefProblem, names_of
 from ..sets import read_shares
 from ..settings import Amount, Limit, Positive, Share, checked
 from ..tables import Source
@@ -97,10 +98,8 @@ class Staging(ReliefProblem):
             warnings.warn(f"{event_table.place}: {message}", InputWarning, stacklevel=2)
 
         destinations = halls.followed_by(towns)
-        is_shelter, miles = (
-            np.arange(len(destinations.names)) < len(halls.names),
-            homes.miles_to(destinations),
-        )
+        is_shelter = np.arange(len(destinations.names)) < len(halls.names)
+        miles = homes.miles_to(destinations)
         allowed = [
             is_shelter & (miles <= road_mph * hours_to_shelter),
             ~is_shelter & (miles <= road_mph * hours_to_urban_centre),
@@ -170,13 +169,13 @@ class Staging(ReliefProblem):
     @property
     def description(self) -> str:
         """The instance and its assumptions."""
+        events = counted(len(self.category), "event")
         margins = " and ".join(dict.fromkeys(f"{each:.0%}" for each in self.box))
         return (
             f"A plan chooses from {counted(len(self.suppliers.names), 'central store')}. They must "
             f"supply the shelters and urban centres of {counted(len(self.population), 'source')} "
-            f"within {self.critical_time:g} hours, in each of "
-            f"{counted(len(self.category), 'event')}, "
-            f"with margins of {margins} on the need. {self._penalty_sentence()}"
+            f"within {self.critical_time:g} hours, in each of {events}, with margins of {margins} "
+            f"on the need. {self._penalty_sentence()}"
         )
 
     def needs(
@@ -209,13 +208,10 @@ class Staging(ReliefProblem):
         return by_road if by_road <= self.critical_time else by_air
 
     def _dearest_person(self) -> float:
-        return replace(self.frame, supply_cost=self.ways.dearest()).dearest_person(
-            4 * (1 + self.box.days)
-        )
+        network = replace(self.frame, supply_cost=self.ways.dearest())
+        return network.dearest_person(4 * (1 + self.box.days))
 
     def _read(self, plan: Plan, violations: list[Violation]) -> Design:
         check_shape(plan, {"stores": ["store"]})
-        return Design(
-            np.ones(self.frame.room.shape),
-            marks_of(plan["stores"], self.suppliers, "store", violations),
-        )
+        stores = self._read_suppliers(plan["stores"], "store", violations)
+        return Design(np.ones(self.frame.room.shape), stores)

@@ -37,44 +37,20 @@ def draw_map(axes: Axes, problem: ReliefProblem, plan: Plan, worst: Worst) -> No
     )
     size = float(np.clip(2000 / len(homes), 7, 45))
     many: dict[str, Any] = {"linewidths": 0, "rasterized": len(homes) > 500, "zorder": 2}
-    dots(
-        axes,
-        np.vstack([homes[need == 0], ends, suppliers]),
-        0.6 * size,
-        "#b5b5b5",
-        label="Unused",
-        **many,
-    )
+    unused = np.vstack([homes[need == 0], ends, suppliers])
+    dots(axes, unused, 0.6 * size, "#b5b5b5", label="Unused", **many)
     dots(axes, homes[need > 0], size, COLOURS[4], label="People in need", **many)
     if problem.unserved(plan, worst.scenarios)[0]:
-        dots(
-            axes,
-            homes[unserved > 0],
-            9 + size,
-            "black",
-            marker="x",
-            lw=0.8,
-            zorder=5,
-            label="Unserved",
-        )
+        cross: dict[str, Any] = {"marker": "x", "lw": 0.8, "zorder": 5}
+        dots(axes, homes[unserved > 0], 9 + size, "black", label="Unserved", **cross)
 
     middles, bundle = cluster(homes, _BUNDLES)
     group, end = response.trips.T
-    _draw_flows(
-        axes,
-        middles,
-        bundle[group % len(homes)],
-        ends,
-        end,
-        response.travellers,
-        color=COLOURS[1],
-        label="People",
-    )
+    start, people = bundle[group % len(homes)], response.travellers
+    _draw_flows(axes, middles, start, ends, end, people, color=COLOURS[1], label="People")
     _draw_supplies(axes, problem, response)
-    loads, has_beds = (
-        np.bincount(end, response.travellers, len(ends)),
-        np.isfinite(problem.network.room[:, 0]),
-    )
+    loads = np.bincount(end, response.travellers, len(ends))
+    has_beds = np.isfinite(problem.network.room[:, 0])
     paid_for = (design.sizes * problem.network.size_cost).any(axis=1)
     style: dict[str, Any] = {"ec": "white", "linewidths": 0.5, "zorder": 4}
     for label, shown, marker in (("Shelter", has_beds, "^"), ("Urban centre", ~has_beds, "o")):
@@ -93,26 +69,13 @@ def _draw_supplies(axes: Axes, problem: ReliefProblem, response: Response) -> No
     if isinstance(problem, Staging):  # two legs, by way of a centre
         centres = problem.centres.points
         via = hub < len(centres)
-        dots(
-            axes,
-            centres[np.unique(hub[via])],
-            30,
-            COLOURS[5],
-            marker="D",
-            ec="white",
-            lw=0.5,
-            zorder=4,
-            label="Centre",
-        )
-        start, end = (
-            np.append(start, len(starts) + hub[via]),
-            np.append(np.where(via, len(ends) + hub, end), end[via]),
-        )
-        starts, ends, amounts = (
-            np.vstack([starts, centres]),
-            np.vstack([ends, centres]),
-            np.append(amounts, amounts[via]),
-        )
+        style: dict[str, Any] = {"marker": "D", "ec": "white", "lw": 0.5, "zorder": 4}
+        dots(axes, centres[np.unique(hub[via])], 30, COLOURS[5], label="Centre", **style)
+        start = np.append(start, len(starts) + hub[via])
+        end = np.append(np.where(via, len(ends) + hub, end), end[via])
+        starts = np.vstack([starts, centres])
+        ends = np.vstack([ends, centres])
+        amounts = np.append(amounts, amounts[via])
     _draw_flows(axes, starts, start, ends, end, amounts, color=COLOURS[0], label="Supplies")
 
 
