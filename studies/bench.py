@@ -63,18 +63,22 @@ class Bench:
         """The plan file of one of the study's policies, or of another `policy` under that name."""
         if name not in self.solved:
             policy = policy or self.policy(name)
-            self.progress(f"Solving {name}", 0, 1)
             if isinstance(policy, FixedPlan):
                 self.solved[name] = policy.read(self.study.problem)
             else:
                 self.solved[name] = self.optimize(name, policy)
-            self.progress(f"Solving {name}", 1, 1)
         return self.solved[name]
 
     def optimize(self, name: str, policy: Optimized, repeat: int = 0) -> dict[str, Any]:
         """Run an optimizer, unless the cache has its plan."""
         study, contexts = self.study, self.contexts(name, policy, repeat)
-        solve = partial(policy.solve, study.problem, contexts)
+
+        def solve() -> dict[str, Any]:
+            self.progress(f"Solving {name}", 0, 1)
+            answer = policy.solve(study.problem, contexts)
+            self.progress(f"Solving {name}", 1, 1)
+            return answer
+
         document, is_reused = solve_once(study, policy, contexts, solve)
         if is_reused:
             self.progress(f"Reusing the plan of {name}", 1, 1)

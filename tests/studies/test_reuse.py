@@ -1,0 +1,88 @@
+import json
+import sys
+
+import pytest
+
+from hazardbench.scenarios import InputWarning
+from hazardbench.studies import load_study, run
+
+pytestmark = pytest.mark.filterwarnings("ignore", category=InputWarning)
+
+OPTIMIZER = """
+from pathlib import Path
+
+from hazardbench.optim import Solution
+
+HERE = Path(__file__).parent
+
+
+def pick(problem, context):
+    with (HERE / "calls.log").open("a") as log:
+        log.write("x")
+    if (HERE / "broken").exists():
+        raise RuntimeError("not today")
+    import picks_aside
+
+    return Solution({"retrofit": {(HERE / "where.txt").read_text(): picks_aside.WHAT}})
+"""
+COMMAND = f"print({json.dumps({'plan': {'retrofit': {}}})!r})\n"
+
+
+@pytest.fixture
+def solved_in(study_file):
+    """Runs some policies into one folder, and says which had to be solved."""
+    folder = study_file.parent
+    files = {"picks.py": OPTIMIZER, "picks_aside.py": "WHAT = 'clips'", "where.txt": "B"}
+    for name, text in (files | {"program.py": COMMAND}).items():
+        (folder / name).write_text(text)
+    tables = {
+        "mine": {"optimizer": "picks.py:pick", "isolate": False},
+        "program": {"command": [sys.executable, "program.py"]},
+        "unseen": {"command": [sys.executable, "-c", COMMAND]},
+        "robust": {"optimizer": "robust"},
+        "nothing": {"optimizer": "none"},
+    }
+
+    def solved(*names, fresh=False, **changes):
+        stages = []
+        policies = {"policies": {name: tables[name] for name in names}, "engine.replications": 0}
+        study = load_study(study_file, policies | changes)
+        run(study, out=folder / "out", fresh=fresh, progress=lambda it, *_: stages.append(it))
+        return {name for name in names if f"Solving {name}" in stages}
+
+    return solved
+
+
+def test_adding_or_reordering_a_policy_solves_nothing_else(solved_in, study_file):
+    assert solved_in("mine", "robust") == {"mine", "robust"}
+    assert solved_in("program", "robust", "mine") == {"program"}
+    assert solved_in("mine", "program", draws=50, title="Another") == set()
+    assert solved_in("robust") == set()
+    assert study_file.with_name("calls.log").read_text() == "x"
+    assert solved_in("robust", fresh=True) == {"robust"}
+
+
+def test_changed_data_or_settings_solve_again(solved_in, study_file):
+    assert solved_in("robust") == {"robust"}
+    for key, value in {"seed": 8, "problem.budget": 1, "worst_case.half_width_mi": 0.1}.items():
+        assert solved_in("robust", **{key: value}) == {"robust"}
+    options = study_file.with_name("options.csv")
+    options.write_text(options.read_text().replace("clips", "straps"))
+    assert solved_in("robust") == {"robust"}
+
+
+def test_changed_code_solves_again(solved_in, study_file):
+    policies = "mine", "program", "nothing"
+    solved_in(*policies)
+    changes = {"picks.py": "mine", "picks_aside.py": "mine", "program.py": "program"}
+    for file, policy in changes.items():
+        with study_file.with_name(file).open("a") as code:
+            code.write("\nMORE = 1\n")
+        assert solved_in(*policies) == {policy}
+    study_file.with_name("where.txt").write_text("C")
+    assert solved_in(*policies) == {"mine"}
+
+
+def test_failures_and_commands_whose_code_is_unknown_are_never_reused(solved_in, study_file):
+    study_file.with_name("broken").touch()
+    assert [solved_in("mine", "unseen") for _ in range(2)] == [{"mine", "unseen"}] * 2
