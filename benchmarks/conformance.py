@@ -2,6 +2,8 @@
 
 import sys
 import tempfile
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from harness import main, table, timed
@@ -26,15 +28,27 @@ def _outcome(optimizer, kind, options):
 
 
 def built_in() -> None:
-    rows = ((kind, name, *_outcome(name, kind, options)) for kind, name, options in BUILT_IN)
-    table("Built-in optimizers", ["Problem", "Optimizer", "Law broken", "Message", "Seconds"], rows)
+    def rows():
+        for kind, cases in groupby(sorted(BUILT_IN, key=itemgetter(0)), itemgetter(0)):
+            outcomes = [(name, *_outcome(name, kind, options)) for _, name, options in cases]
+            broken = [f"{name}: {message}" for name, law, message, _ in outcomes if law != "none"]
+            names = ", ".join(f"`{name}`" for name, *_ in outcomes)
+            yield kind, names, " ".join(broken) or "none", max(int(it[-1]) for it in outcomes)
+
+    table("Built-in optimizers", ["Problem", "Optimizers", "Laws broken", "Most seconds"], rows())
 
 
 def faulty() -> None:
     def rows():
         for name, (optimizer, kind, expected, options, _) in FAULTS.items():
             law, message, seconds = _outcome(optimizer, kind, options)
-            yield kind, name, law, "yes" if expected in message else f"no: {message}", seconds
+            yield (
+                kind,
+                name.replace("_", " "),
+                law,
+                "yes" if expected in message else f"no: {message}",
+                seconds,
+            )
 
     table(
         "Faulty optimizers", ["Problem", "Fault", "Law broken", "Points to it", "Seconds"], rows()

@@ -1,7 +1,6 @@
 """What the benchmarks share: the folder of real data, timing, and Markdown tables."""
 
 import os
-import platform
 import resource
 import sys
 import time
@@ -33,7 +32,7 @@ def peak_gigabytes() -> float:
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a Markdown table, each row as soon as it is known."""
-    print(f"\n### {title}\n\n| {' | '.join(headings)} |\n|{' --- |' * len(headings)}")
+    print(f"\n**{title}**\n\n| {' | '.join(headings)} |\n|{' --- |' * len(headings)}")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
@@ -42,6 +41,5 @@ def main(**benchmarks: Callable[[], None]) -> None:
     """Run the benchmarks that the command line names, or all."""
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(benchmarks)}.")
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in sys.argv[1:] or benchmarks:
         benchmarks[name]()

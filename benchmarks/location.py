@@ -16,6 +16,7 @@ from hazardbench.studies import load_study, run
 
 BASELINE_SECONDS = 60
 BASELINE_LEVELS = 3
+PUBLISHED_GAPS = {4: "0", 6: "0", 8: "6.3%", 10: "16.7%", 15: "26.6%"}
 
 
 def solve(problem: ReliableLocation, hazard: object, gap: float) -> tuple[Solution, float]:
@@ -65,6 +66,7 @@ def grids() -> None:
             hazard = independent(problem)
             solution, seconds = solve(problem, hazard, gap)
             row = [size, f"{solution.objective:,.3f}", f"{solution.gap:.3%}", f"{seconds:.1f}"]
+            row.append(PUBLISHED_GAPS[size])
             if size > 10:  # the MIP has no useful bound from 8 on
                 yield [*row, "not run", "", ""]
                 continue
@@ -74,7 +76,8 @@ def grids() -> None:
 
     warm_up = ReliableLocation.rail_grid(3)
     solve(warm_up, independent(warm_up), 0.1)
-    headings = ["Grid", "Objective", "Gap", "Seconds", "MIP's plan", "MIP's gap", "MIP's seconds"]
+    headings = ["Grid", "Objective", "Gap", "Seconds", "Published gap"]
+    headings += ["MIP's plan", "MIP's gap", "MIP's seconds"]
     table("Rail grids", headings, rows())
 
 
@@ -119,11 +122,19 @@ def yuba_city() -> None:
     results, seconds = timed(lambda: run(load_study(study, {"problem.streets": extract})))
     played = results.measures.pivot(index="policy", columns="measure", values="mean")
     scores = results.policies.join(played)
-    columns = ["mean", "worst", "response_q90", "within_target", "held_up", "gap", "seconds"]
-    rows = ([name, *(f"{value:.4g}" for value in row)] for name, row in scores[columns].iterrows())
-    table(
-        f"Yuba City, in {seconds:.0f} s and {peak_gigabytes():.2f} GB", ["Policy", *columns], rows
+    columns = {
+        "mean": ("Mean drive, min", ".2f"),
+        "worst": ("With the worst 3 crossings shut", ".2f"),
+        "response_q90": ("90% response, min", ".2f"),
+        "within_target": ("Within 10 min", ".1%"),
+        "held_up": ("Held at a crossing", ".1%"),
+    }
+    rows = (
+        [f"`{name}`", *(format(row[key], form) for key, (_, form) in columns.items())]
+        for name, row in scores.iterrows()
     )
+    headings = ["Nine stations", *(label for label, _ in columns.values())]
+    table(f"The study takes {seconds:.0f} s and {peak_gigabytes():.1f} GB", headings, rows)
 
 
 if __name__ == "__main__":

@@ -59,15 +59,21 @@ def texas() -> None:
         Path(__file__).parents[1] / "examples/texas.toml", {"problem.census": census}
     )
     results, seconds = timed(lambda: run(study))
-    print(f"\nTexas took {seconds:.0f} s. {study.problem.description}")
-    for name, keys in (
-        ("front", ["weight", "status", "mean", "worst"]),
-        ("service", ["policy", "fixed"]),
-    ):
-        found = results.findings[name].table[
-            [*keys, "shelters", "failed", "failed_low", "failed_high"]
-        ]
-        table(name, list(found), found.round(3).itertuples(index=False))
+    print(f"The study takes {seconds:.0f} s. {study.problem.description}")
+    for name, money in (("front", ["mean", "worst"]), ("service", ["fixed"])):
+        finding = results.findings[name]
+        first = next(iter(finding.headings))
+        found = (
+            [
+                row[first],
+                *(f"${row[key] / 1e6:.1f}M" for key in money),
+                row["shelters"],
+                f"{row['failed']:.1%} ({row['failed_low']:.1%} to {row['failed_high']:.1%})",
+            ]
+            for row in finding.table.to_dict("records")
+        )
+        headings = [finding.headings[key] for key in (first, *money, "shelters")]
+        table(finding.title, [*headings, "Storms not served in full (95% interval)"], found)
 
 
 if __name__ == "__main__":

@@ -73,20 +73,22 @@ def joplin() -> None:
     )
     table("The budget curve", ["Budget", "Worst case", "Mean", "CVaR 95%"], rows)
     table(
-        "Table 3",
+        "Table 3: the worst case of 100 random plans",
         ["Spent at random", "Mean", "Highest", "Lowest", "Deviation", "Mean on draws"],
         _table_3(study),
     )
     table(
-        "Table 4", ["Budget", "Robust", "Mean", "Highest", "Lowest", "Deviation"], _table_4(study)
+        "Table 4: random plans under the robust plan's worst tornado",
+        ["Budget", "Robust", "Mean", "Highest", "Lowest", "Deviation"],
+        _table_4(study),
     )
     table(
-        "Table 5",
+        "Table 5: the robust plan on draws",
         ["Budget", "Hazard", "Worst case", "Mean", "Largest", "Deviation", "Above it"],
         _table_5(study),
     )
     for policy in "published", "robust":
-        print(f"\n{conservatism(study, policy)}")
+        print("\n>", *conservatism(study, policy).verdict)
     record = read_spc(shared() / "data/tornado/1950-2022_torn.csv.zip")
     strong = record.query("rating >= 2 and year >= 2007").dropna(subset=["length_mi", "width_mi"])
     longer, wider = strong["length_mi"] > 5, strong["width_mi"] > 0.75

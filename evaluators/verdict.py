@@ -45,8 +45,7 @@ def _on_average(comparison: Comparison, unit: str) -> str:
         between = span(figure, means.iloc[0], means[close].max())
         return (
             f"On average, {joined([best, *close])} cannot be told apart on these draws, at "
-            f"{between} "
-            f"{unit}. More draws may separate them."
+            f"{between} {unit}. More draws may separate them."
         )
     lead = leads[others[0]]
     basis = (

@@ -109,7 +109,7 @@ def _wait(
         if (status := process.returncode) is not None:
             if status < 0:
                 return f"it was ended by signal {-status} ({signal.strsignal(-status)})"
-            return f"it exited with status {status}" * bool(status)
+            return f"it exited with status {status}" if status else ""
         if time.time() > deadline():
             return "it overran its 'time_limit', and was stopped"
 

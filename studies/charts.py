@@ -68,7 +68,7 @@ def ranking(results: Results) -> str:
                 table[key],
                 0.26,
                 color=COLOURS[(0, 5, 1)[at]],
-                hatch="///" * (at == 2),
+                hatch="///" if at == 2 else "",
                 edgecolor="white",
                 linewidth=0,
                 label=label,

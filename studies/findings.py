@@ -113,6 +113,6 @@ def exceedance(comparison: Comparison, names: Iterable[Any], unit: str) -> Plot:
             levels = losses[order[ranks - 1]]
             shares = weights[order].cumsum()[ranks - 1] / weights.sum()
         series[name] = levels.tolist(), shares.tolist()
-    ends = " Their ends rest on very few draws." * (not comparison.exact)
+    ends = " Their ends rest on very few draws." if not comparison.exact else ""
     caption = f"Exceedance curves. The lower a curve, the rarer such a loss.{ends}"
     return Plot(caption, unit, "Share of draws with at least this loss", series, "tail")

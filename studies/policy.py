@@ -176,7 +176,7 @@ def _explain(error: BaseException) -> str:
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)[1:2]  # the optimizer's own
     place = "".join(f" ({Path(it.filename).name}, line {it.lineno})" for it in frames)
-    hint = ". It tried to change its input: copy that first" * ("is read-only" in str(error))
+    hint = ". It tried to change its input: copy that first" if "is read-only" in str(error) else ""
     return f"{type(error).__name__}: {error}{place}{hint}"
 
 

@@ -113,7 +113,7 @@ def renamed(header: Sequence[str], mapping: Mapping[str, str], place: str) -> li
         is_miles = column_key(column).endswith(("mi", "milepost")) and not in_kilometres(column)
         if is_miles and in_kilometres(theirs):
             column = f"{column.removesuffix('_mi')}_km"
-        names[found[0]] = column + " %" * ("%" in theirs)
+        names[found[0]] = f"{column} %" if "%" in theirs else column
     return names
 
 

@@ -38,11 +38,13 @@ class Landfalls:
     @property
     def description(self) -> str:
         """What a draw is."""
-        kind = "generated" if isinstance(self.source, Generated) else "recorded"
+        kind, fit = "recorded", ""
+        if isinstance(self.source, Generated):
+            kind, fit = "generated", f" The fit is to {self.source.climatology.description}."
         return (
             f"Each draw is one {kind} storm, given that it brings {self.least_kt:g} knots to some "
             f"source. The share who leave is assumed to rise from 0 at {self.need[0]:g} knots to "
-            f"{self.most_share:.0%} at {self.need[1]:g}."
+            f"{self.most_share:.0%} at {self.need[1]:g}.{fit}"
         )
 
     def sample(self, rng: np.random.Generator, count: int) -> Needs:
@@ -54,7 +56,7 @@ class Landfalls:
             while len(near) and (lacking := count - sum(map(len, parts))):
                 batch, near = near[:lacking], near[lacking:]
                 parts.append(self._needs(tracks[batch], [names[each] for each in season[batch]]))
-            empty = (empty + 1) * (sum(map(len, parts)) == found)
+            empty = empty + 1 if sum(map(len, parts)) == found else 0
             if empty == _MOST_EMPTY_ROUNDS:
                 raise InputError(
                     f"no storm of {empty * _SEASONS_AT_ONCE:,} trial draws brings "

@@ -85,14 +85,9 @@ def _under(
         cautions += bench.cautions(scores)
         best[label] = " or ".join(scores.may_be_best)
         for name, row in scores.policies.sort_values("mean", kind="stable").iterrows():
-            rows.append(
-                {
-                    "hazard": label,
-                    "policy": name,
-                    **Estimate(*row[["mean", "low", "high"]]).named("mean"),
-                }
-            )
-            rows[-1] |= dict(row[["cvar95", "cvar95_low", "cvar95_high", "largest_draw"]])
+            mean = Estimate(*row[["mean", "low", "high"]]).named("mean")
+            tail = dict(row[["cvar95", "cvar95_low", "cvar95_high", "largest_draw"]])
+            rows.append({"hazard": label, "policy": name, **mean, **tail})
     headings = {
         "hazard": "Hazard",
         "policy": "Policy",
@@ -105,7 +100,7 @@ def _under(
     caption = " ".join(
         ["The same plans, scored on hazards that they were not made for.", *described]
     )
-    verdict = f"Under other hazards, the best on average is {winners}." * (len(plans) > 1)
+    verdict = f"Under other hazards, the best on average is {winners}." if len(plans) > 1 else ""
     return Finding(
         "Under other hazards",
         caption.removesuffix("."),
@@ -136,8 +131,8 @@ def _rules(study: Study, plans: Mapping[str, Plan], fails_above: float | None) -
             row |= {"rule": rule.text, **rule.fails.named("fails"), **rule.covers.named("covers")}
             sentences.append(
                 f"When {rule.text}, {name} loses over {figure(limit)} in "
-                f"{percent(rule.fails.mean)} "
-                f"of the draws, against {percent(estimator.average(failed))} of all."
+                f"{percent(rule.fails.mean)} of the draws, against "
+                f"{percent(estimator.average(failed))} of all."
             )
         rows.append(row)
     headings = {

@@ -167,7 +167,7 @@ def _finding(table: pd.DataFrame, key: str, unit: str, resizes_set: bool) -> Fin
         table,
         headings | {"front": "Front"},
         verdict=_verdict(scored, key),
-        plots=plots * bool(len(scored)),
+        plots=plots if len(scored) else [],
     )
 
 

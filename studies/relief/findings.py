@@ -60,7 +60,7 @@ def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Find
         table,
         headings | _SERVICE,
         in_terminal=True,
-        verdict=f"Some people go unserved in {shares} of the draws." * bool(high),
+        verdict=f"Some people go unserved in {shares} of the draws." if high else "",
     )
 
 

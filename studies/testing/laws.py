@@ -143,7 +143,7 @@ class Trial:
         ):
             rise = after / factor - before
             if (rise if may_improve else abs(rise)) > gap * abs(before) + 1e-7:
-                should = "at most " * may_improve + f"{before * factor:.7g}"
+                should = ("at most " if may_improve else "") + f"{before * factor:.7g}"
                 return Fault(
                     f"{change}, its {words} is {after:.7g}, and should be {should}.", other
                 )
