@@ -20,7 +20,10 @@ def blocks(page):
 
 
 def has_examples(page):
-    return any(language == "python" or title for language, title, _ in blocks(page))
+    return any(
+        language == "python" or title or (text.startswith("hazardbench ") and language == "sh")
+        for language, title, text in blocks(page)
+    )
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
