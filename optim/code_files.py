@@ -2,19 +2,54 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 _SCRIPTS = (".py", ".js", ".mjs", ".cjs", ".ts", ".jl", ".r", ".R", ".rb", ".pl", ".m", ".sh")
 _PATH = re.compile(r"[\w./-]*[\w-]\.\w+|\.{1,2}/[\w./-]+")
 _IMPORT = re.compile(r"^.*\b(?:import|import_module|require|include|using)\b.*$", re.M)
-_MOST_TEXT = 1 << 22
+_QUOTED = re.compile(r"""["']([\w./ -]+)["']""")
+_MOST_TEXT, _MOST_IN_FOLDER = 1 << 22, 1000
 
 
 def files_named(words: Iterable[str], folder: Path) -> set[Path]:
     """The files that `words` name, as seen from `folder`."""
-    paths = (folder / word for word in words if 0 < len(word) < 1000 and "\0" not in word)
+    paths = _paths(words, folder)
     return {path.resolve() for path in paths if os.path.isfile(path)}  # noqa: PTH113 (it never raises)
+
+
+def data_named(words: Collection[str], *folders: Path) -> set[Path]:
+    """The same from any of `folders`, with the files in other folders that they name.
+
+    Studies and results are left out.
+    """
+    found, homes = set[Path](), {folder.resolve() for folder in folders}
+    for home in homes:
+        found |= files_named(words, home)
+        for inner in (path.resolve() for path in _paths(words, home) if os.path.isdir(path)):  # noqa: PTH112
+            is_around = any(each.is_relative_to(inner) for each in homes) or len(inner.parts) < 3
+            if not is_around:  # as ".." and "/tmp" are
+                found.update(islice(_files_in(inner), _MOST_IN_FOLDER))
+    return {path for path in found if os.access(path, os.R_OK) and not _is_study(path)}
+
+
+def _paths(words: Iterable[str], folder: Path) -> Iterator[Path]:
+    return (folder / word for word in words if 0 < len(word) < 1000 and "\0" not in word)
+
+
+def _files_in(folder: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder):
+        if ".hazardbench" in folders:
+            folders.clear()
+            continue
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
+        yield from sorted(files_named(files, Path(parent)))
+
+
+def _is_study(path: Path) -> bool:
+    """Each new policy changes it, so it must not count for the others."""
+    return path.suffix == ".toml" and b"[problem" in path.read_bytes()
 
 
 def is_code(path: Path) -> bool:
@@ -45,6 +80,6 @@ def reached_from(scripts: Iterable[Path]) -> tuple[set[Path], set[Path]]:
         imported = re.findall(r"[\w-]+", " ".join(_IMPORT.findall(text)))
         words = set(_PATH.findall(text))
         todo += modules_named({*imported, *(each for each in words if "/" in each)}, path.parent)
-        for named in files_named(words, path.parent):
-            (todo.append if is_code(named) else data.add)(named)
+        todo += filter(is_code, files_named(words, path.parent))
+        data |= data_named({*words, *_QUOTED.findall(text)}, path.parent)
     return code, data

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .code_files import modules_named, reached_from
+from .code_files import data_named, modules_named, reached_from
 from .plugins import is_built_in
 
 _LAYERS = ("scenarios", "sim", "optim", "evaluators", "studies")
@@ -50,12 +50,16 @@ def own_code() -> str:
 def fingerprint(*values: Any, mentions: set[str] | None = None) -> str | None:
     """A hash of `values`, or None if a part is opaque, such as an open connection.
 
-    A path counts by the content of its file. With `mentions`, it counts by name instead, and all
-    paths and texts on the way are added there.
+    A path counts by the content of its file, and so do the files that a user's code may open:
+    those that any text on the way names. With `mentions`, all such paths and texts are added there
+    instead.
     """
     walk = _Walk(mentions)
     try:
         walk.add(values)
+        if mentions is None and walk.homes:
+            named = data_named(walk.mentions, Path(), *walk.homes)
+            walk.add([file_hash(path) for path in sorted(named)])
     except (TypeError, ValueError, AttributeError, OSError, RuntimeError, pickle.PickleError):
         return None
     return walk.hash.hexdigest()
@@ -64,15 +68,17 @@ def fingerprint(*values: Any, mentions: set[str] | None = None) -> str | None:
 class _Walk:
     def __init__(self, mentions: set[str] | None) -> None:
         self.hash = hashlib.sha256(own_code().encode())
-        self._mentions = mentions
+        self.mentions = set[str]() if mentions is None else mentions
+        self.homes: set[Path] = set()  # the folders of users' code
+        self._opens_paths = mentions is None
         self._seen: dict[int, tuple[int, Any]] = {}  # it keeps each value, so no id is used twice
         self._modules: set[str] = set()
 
     def add(self, value: Any) -> None:
         if isinstance(value, _ATOMS):
             self._note(repr(value))
-            if self._mentions is not None and isinstance(value, str):
-                self._mentions.add(value)
+            if isinstance(value, str):
+                self.mentions.add(value)
         elif isinstance(value, np.ndarray) and value.dtype != object:
             self._note(f"{value.dtype}{value.shape}")
             self.hash.update(value.tobytes())
@@ -91,7 +97,7 @@ class _Walk:
 
     def _parts(self, value: Any) -> Iterator[Any]:
         if isinstance(value, Path):
-            by_content = self._mentions is None and value.is_file()
+            by_content = self._opens_paths and value.is_file()
             yield file_hash(value) if by_content else str(value)
         elif isinstance(value, pd.DataFrame | pd.Series):
             yield from (str(value.dtypes), value.to_csv().encode())
@@ -124,6 +130,7 @@ class _Walk:
             yield [cell.cell_contents for cell in function.__closure__ or ()]
             yield from (function.__defaults__, function.__kwdefaults__)
         if _is_users(function.__module__):
+            self.homes.add(Path())
             yield from (function.__code__, vars(function))
             for step in _instructions(function.__code__):
                 if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
@@ -162,8 +169,8 @@ class _Walk:
 
     def _code(self, scripts: Any) -> list[str]:
         code, data = reached_from(scripts)
-        if self._mentions is not None:
-            self._mentions.update(map(str, data))
+        self.mentions.update(map(str, data))
+        self.homes.update(path.parent for path in code)
         return [file_hash(path) for path in sorted(code)]
 
 

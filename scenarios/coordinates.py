@@ -119,6 +119,17 @@ def read_degrees(table: Table, default: float | None = None, near: Floats | None
     return degrees
 
 
+def read_planar(table: Table, x: str = "x", y: str = "y") -> Floats:
+    """Two columns as rows (x, y) on a plane, with a warning if they look like places in the US."""
+    across, up = table.numbers(x), table.numbers(y)
+    if ((across > -170) & (across < -60) & (up > 15) & (up < 72) & (across % 1 > 0)).all():
+        message = (
+            f"'{x}' and '{y}' are read as lengths. If they are degrees, call them lon and lat."
+        )
+        warnings.warn(f"{table.place}: {message}", InputWarning, stacklevel=2)
+    return np.column_stack([across, up])
+
+
 def yields_to_degrees(table: Table, column: str) -> bool:
     """Whether a table has lon and lat, which are used before coordinates in kilometres."""
     return table.in_kilometres(column) and table.has("lon")
@@ -131,6 +142,9 @@ def _refuse_slips(table: Table, degrees: Floats, rows: Ints, others: Floats) -> 
     is_far = great_circle_miles(degrees[rows], middle) > max(_FARTHEST_MI, 3 * spread)
     for row in rows[is_far]:
         lon, lat = degrees[row]
+        if lon == lat == 0:
+            message = "lon 0, lat 0 lies far from the others. It may be a failed geocode."
+            warnings.warn(str(table.error(row, "lon", message)), InputWarning, stacklevel=3)
         slips = {
             "the sign of lon were flipped": (-lon, lat),
             "the sign of lat were flipped": (lon, -lat),

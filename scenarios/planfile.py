@@ -1,14 +1,16 @@
 """Plan files: JSON with a format version, the kind of problem, the plan and a solver's claims."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .jsontext import parse_json
 from .limits import MOST_DOCUMENT_BYTES
 from .problem import Plan, Problem
@@ -59,6 +61,10 @@ class Claims:
     def of(cls, document: Mapping[str, Any]) -> "Claims":
         """The checked claims in the content of a plan file."""
         types = setting_types(cls)
+        for key in document.keys() - types.keys() - {"seconds", "plan", "problem"}:
+            for near in get_close_matches(str(key).lower(), types, n=1, cutoff=0.8):
+                message = f"the plan file's {key!r} is ignored. Did you mean {near!r}?"
+                warnings.warn(message, InputWarning, stacklevel=2)
         given = (each.name for each in fields(cls) if document.get(each.name) is not None)
         return cls(**{key: check_value(types[key], document[key], key) for key in given})
 

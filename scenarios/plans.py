@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
 from .arrays import Bools
 from .errors import InputError, suggest
 from .problem import Plan, Violation
+from .text import tidy_name
 
 
 def check_shape(plan: Plan, example: Mapping[str, Any]) -> None:
@@ -49,7 +49,7 @@ def look_up(
     name: object, known: Mapping[str, int], what: str, rule: str, violations: list[Violation]
 ) -> int | None:
     """The position of a plan's `name`. If it is not `known`, `violations` gains one."""
-    text = normalize("NFC", str(name))
+    text = str(name) if str(name) in known else tidy_name(name)
     if text not in known:
         hint = suggest(text, known) if len(violations) < 10 else ""  # suggestions are slow
         violations.append(Violation(rule, f"There is no {what} {name!r}. {hint}".strip()))

@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from .errors import InputError, InputWarning, listing
 from .limits import MOST_BYTES, check_count
@@ -38,6 +39,7 @@ _UNPACKING = (
     zlib.error,
     lzma.LZMAError,
 )
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _MOST_LAYERS, _PIECE = 3, 2**22
 _SMALLER = "Keep only the part that the study needs."
 
@@ -82,7 +84,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
             raise InputError(
                 f"{path}, line {line}: this is not {encoding}. Correct or remove 'encoding'."
             ) from None
-        text = data.decode("cp1252", errors="replace")
+        text = _as_windows(data)
         if "\0" not in text:
             warnings.warn(
                 f"{path}, line {line}: this is not UTF-8, so it was read as Windows-1252. "
@@ -95,6 +97,20 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def tidy_name(name: object) -> str:
+    """A name without differences that nobody can see: in accents' bytes, and in kinds of space."""
+    return normalize("NFC", str(name)).replace("\xa0", " ").replace("\u202f", " ")
+
+
+def _as_windows(data: bytes) -> str:
+    """Windows-1252; or, if most accents are UTF-8, only the stray bytes among them."""
+    mixed = data.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(mixed))
+    if len(re.findall(r"[^\0-\x7f]", mixed)) <= 2 * strays:
+        return data.decode("cp1252", errors="replace")
+    return _STRAY.sub(lambda it: bytes([ord(it[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
 
 
 def _encoding(data: bytes) -> str:

@@ -52,7 +52,8 @@ class Dataset:
                 self.read(path)
             found = hashlib.sha256(read_bytes(path)).hexdigest()
         except InputError as error:
-            return f"it cannot be read: {str(error).removeprefix(str(path)).strip(':,. ')}"
+            reason = str(error).removeprefix(str(path)).strip(":, ").partition(". ")[0]
+            return f"it cannot be read ({reason})"
         if self.sha256 not in ("", found):
             return f"its SHA-256 checksum is {found}, and should be {self.sha256}"
         return ""

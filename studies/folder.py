@@ -21,6 +21,7 @@ from .results import Results
 from .workspace import PRIVATE, Workspace
 
 _SAME_RUN = ("seed", "draws", "study", "inputs", "versions")
+_SCORES = ("mean", "worst")
 _ROWS_AT_ONCE = 2**18
 
 
@@ -145,7 +146,7 @@ def _repeats(folder: Path, results: Results) -> bool:
         scores, ours = _read_json(folder / "summary.json"), results.to_dict()
         same_plans = all(
             _read_json(folder / earlier["plans"][name])["plan"] == new["plan"]
-            and scores["policies"][name]["mean"] == ours["policies"][name]["mean"]
+            and all(scores["policies"][name][key] == ours["policies"][name][key] for key in _SCORES)
             for name, new in results.plans.items()
         )
     except (OSError, KeyError, ValueError, TypeError):

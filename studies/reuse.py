@@ -1,7 +1,6 @@
 """Solved plans in the cache. One is used again only if all that went into it is unchanged."""
 
 import json
-import os
 import shutil
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..evaluators.cache import key_of
-from ..optim.code_files import files_named, is_code, modules_named, reached_from
+from ..optim.code_files import data_named, files_named, is_code, modules_named, reached_from
 from ..optim.command import Command
 from ..optim.fingerprints import file_hash, fingerprint
 from ..scenarios.tables import TableFile
@@ -68,7 +67,5 @@ def _program(command: Command, mentions: set[str]) -> list[Any] | None:
 
 
 def _hashes(mentions: set[str], study: Study) -> dict[str, str]:
-    folders = {study.document.folder, Path()}
-    files = {path for folder in folders for path in files_named(mentions, folder)}
-    files -= files_named([study.document.place], Path())  # or a new policy would change them all
-    return {str(path): file_hash(path) for path in files if os.access(path, os.R_OK)}
+    files = data_named(mentions, study.document.folder, Path())
+    return {str(path): file_hash(path) for path in files}

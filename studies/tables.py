@@ -198,15 +198,39 @@ def failures(results: Results) -> list[str]:
 
 
 def refutations(results: Results) -> list[str]:
-    """A sentence for each optimizer that promised a worst case which ours exceeds."""
-    return [
-        f"{name} claims a worst case of {figure(plan['objective'])}, but a scenario of this study "
-        f"costs it {figure(worst.loss)}."
-        for name, worst in results.comparison.worst.items()
-        if (plan := results.plans[name])["criterion"] == "worst"
-        and plan["objective"] is not None
-        and worst.loss > plan["objective"] + 1e-6 * abs(worst.loss)
-    ]
+    """A sentence for each claim that the scores of this run prove false."""
+    sentences, scores = [], results.comparison.policies
+    for name in map(str, results.losses):
+        plan, worst = results.plans[name], results.comparison.worst.get(name)
+        claim = plan["objective"]
+        if claim is None:
+            continue
+        if plan["criterion"] == "worst" and worst and worst.loss > claim + 1e-6 * abs(worst.loss):
+            sentences.append(
+                f"{name} claims a worst case of {figure(claim)}, but a scenario of this study "
+                f"costs it {figure(worst.loss)}."
+            )
+        elif plan["criterion"] == "mean" and _mean_is_comparable(results, name):
+            mean, best = scores["mean"][name], str(scores["mean"].idxmin())
+            least, margin = scores["mean"][best], 1e-3 * abs(mean)
+            if abs(claim - mean) > margin:
+                sentences.append(
+                    f"{name} claims a mean of {figure(claim)}, but has {figure(mean)}."
+                )
+            elif plan["bound"] is not None and least < plan["bound"] - margin:
+                sentences.append(
+                    f"{name} claims that no plan has a mean below {figure(plan['bound'])}, but "
+                    f"{best} has {figure(least)}."
+                )
+    return sentences
+
+
+def _mean_is_comparable(results: Results, name: str) -> bool:
+    """Whether a policy planned on the very scenarios on which it is scored."""
+    own_hazard = "hazard" in results.manifest["study"].get("policies", {}).get(name, {})
+    return results.comparison.exact and not (
+        own_hazard or results.plans[name].get("training_draws")
+    )
 
 
 def _scale(results: Results) -> tuple[float, str]:

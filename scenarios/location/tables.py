@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..arrays import Floats
-from ..coordinates import great_circle_miles, read_degrees, yields_to_degrees
+from ..coordinates import great_circle_miles, read_degrees, read_planar, yields_to_degrees
 from ..errors import InputError, InputWarning, listing
 from ..limits import check_pairs
 from ..sets import read_shares
@@ -92,10 +92,7 @@ def read_tables(
 def _read_places(sites: Table, customers: Table) -> tuple[Floats, Floats, bool]:
     for x, y in (("x", "y"), ("x_mi", "y_mi")):
         if all(table.has(x) and not yields_to_degrees(table, x) for table in (sites, customers)):
-            here, there = (
-                np.column_stack([t.numbers(x), t.numbers(y)]) for t in (sites, customers)
-            )
-            return here, there, False
+            return read_planar(sites, x, y), read_planar(customers, x, y), False
     for table in (sites, customers):
         if not table.has("lon"):
             raise table.missing("x and y, or lon and lat, in both tables; or else give 'routes'")

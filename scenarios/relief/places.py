@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..coordinates import great_circle_miles, read_degrees
+from ..coordinates import great_circle_miles, read_degrees, read_planar
 from ..errors import InputWarning, listing
 from ..limits import check_pairs
 from ..tables import Source, Table, read_table
@@ -65,7 +65,7 @@ def read_places(
     if in_degrees:
         points = read_degrees(table, near=like.points if like else None)
     else:
-        points = np.column_stack([table.numbers(x), table.numbers(y)])
+        points = read_planar(table, x, y)
     if like:
         check_pairs(table.place, len(like.names), len(points))
     names = table.text(what, unique=True) if unique else table.labels(what)

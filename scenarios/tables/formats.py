@@ -10,14 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, suggest
+from ..errors import InputError, InputWarning, suggest
 from ..text import ZIP, check_unpacked, decode, read_bytes
 from .files import TableFile
 from .geojson import geojson_grid
 from .grids import Grid, check_size, delimited_grid, frame_grid
 from .headings import column_key
+from .numbers import Percentage
 
 _OLD_WORKBOOK, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+_UNCALCULATED = re.compile(rb'<c(?: [rs]="\w+")*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 def read_grid(file: TableFile, expected: Collection[str]) -> Grid:
@@ -82,18 +84,23 @@ def _parquet(data: bytes, place: str) -> Grid:
 def _sheets(data: bytes, place: str) -> dict[str, list[list[Any]]]:
     from openpyxl import load_workbook
 
-    if "content.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist():
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if "content.xml" in archive.namelist():
         raise InputError(f"{place}: this is an OpenDocument file. Save it as .xlsx or CSV.")
+    parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    if any(_UNCALCULATED.search(archive.read(name)) for name in parts):
+        message = "some formulas have no result, and count as empty. Open it and save it again."
+        warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
     sheets: dict[str, list[list[Any]]] = {}
     cells = 0
     with warnings.catch_warnings(action="ignore"):  # about styles, which hold no values
         for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # the stated size is often wrong
             rows = sheets[sheet.title] = []
-            for row in sheet.values:
+            for row in sheet.rows:
                 check_size(place, len(rows), cells := cells + len(row))
-                is_empty = row.count(None) == len(row)
-                rows.append([] if is_empty else ["" if cell is None else cell for cell in row])
+                values = list(map(_value, row))
+                rows.append([] if values.count("") == len(values) else values)
     # In a sheet, a note beside the table is no fault, so the header reaches as far as any row.
     for rows in sheets.values():
         width = max(map(len, rows), default=0)
@@ -101,6 +108,12 @@ def _sheets(data: bytes, place: str) -> dict[str, list[list[Any]]]:
         for row in filter(None, rows):
             row += [""] * (width - len(row))
     return sheets
+
+
+def _value(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and re.search(r'(?<![\\"])%', cell.number_format or ""):
+        return Percentage(cell.value)
+    return "" if cell.value is None else cell.value
 
 
 def _old_sheets(data: bytes, place: str) -> dict[str, list[list[Any]]]:

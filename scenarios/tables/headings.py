@@ -7,6 +7,8 @@ from ..errors import InputError, listing, suggest
 
 KM_PER_MILE = 1.609344
 _KM = re.compile(r"(?:kms?|kilomet(?:re|er)s?)$")
+_OTHER_UNITS = re.compile(r"[\W_](m|met(?:re|er)s|ft|feet|yd|yards)\W*$", re.I)
+_IN_MILES = re.compile(r"[\W_](mi|miles)\W*$", re.I)
 _MILES = re.compile(r"(x|y|distance|dist|length)(?:in)?(?:miles?|mi|kms?|kilomet(?:re|er)s?)")
 _DEGREES = re.compile(r"(?:(lon)(?:g|gitude?)?|(lng)|(lat)(?:itude?)?)(?:dd|deg|degrees|wgs84)?")
 _PLAIN_DEGREES = ("longitude", "longitud", "long", "lng", "latitude")
@@ -111,6 +113,12 @@ def renamed(header: Sequence[str], mapping: Mapping[str, str], place: str) -> li
                 f"{place}: 'columns' uses {theirs!r} for both {both}. Copy the column."
             )
         is_miles = column_key(column).endswith(("mi", "milepost")) and not in_kilometres(column)
+        unit = _OTHER_UNITS.search(theirs) or (in_kilometres(column) and _IN_MILES.search(theirs))
+        if unit and (is_miles or in_kilometres(column)):
+            raise InputError(
+                f"{place}: 'columns' takes '{column}' from {theirs!r}, which is in {unit[1]}. Give "
+                "miles as NAME_mi, or kilometres as NAME_km."
+            )
         if is_miles and in_kilometres(theirs):
             column = f"{column.removesuffix('_mi')}_km"
         names[found[0]] = f"{column} %" if "%" in theirs else column

@@ -1,10 +1,18 @@
 """Numbers as people write them: 1234.5, "1,234.50", 1.234,5, $ 1 234 or (12)."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
+TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum"}
+_SUM_LABEL = re.compile(r"\W*((grand|sub)\W*)?(totals?|sum)\b", re.I)
 _SPACES = "\u0020\u00a0\u202f\u2009'\u2019"
 _CURRENCY = re.compile(r"US\$|USD|EUR|[$€£¥]")
+
+
+class Percentage(float):
+    """A cell that holds 0.05 and shows 5%."""
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -38,3 +46,17 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that some cell proves, by being a number under no other."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     return {mark for text in texts if len(found := readings(text)) == 1 for mark in found}
+
+
+def ends_in_sums(rows: Sequence[Sequence[object]]) -> bool:
+    """Whether the last row is called Total or the like, and holds the sum of some column."""
+    labels = (str(cell).strip() for row in rows[-1:] for cell in row)
+    if len(rows) < 3 or not _SUM_LABEL.match(next(filter(None, labels))):
+        return False
+    for column in zip_longest(*rows, fillvalue=""):
+        found = [readings(str(cell).strip() or "0") for cell in column]
+        for mark in _PATTERNS:
+            *values, total = (each.get(mark, math.nan) for each in found)
+            if total and math.isclose(sum(values), total, rel_tol=1e-6):
+                return True
+    return False

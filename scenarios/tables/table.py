@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning, listing, suggest
+from ..text import tidy_name
 from .files import Source, TableFile
 from .formats import read_grid
 from .grids import Grid, frame_grid
@@ -27,9 +28,8 @@ from .headings import (
     renamed,
     stand_ins,
 )
-from .numbers import decimal_marks, readings
+from .numbers import TOTALS, Percentage, decimal_marks, ends_in_sums, readings
 
-_TOTALS = {"total", "totals", "grandtotal", "sum"}
 _SWITCHES = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
     **dict.fromkeys(("0", "0.0", "false", "no", "n"), False),
@@ -63,6 +63,10 @@ class Table:
                 )
             self._rows.append(row)
             self._row_numbers.append(number)
+        if ends_in_sums(self._rows):
+            self._rows.pop()
+            message = f"row {self._row_numbers.pop()} sums the others, and is left out."
+            warnings.warn(f"{self.place}: {message}", InputWarning, stacklevel=3)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -106,8 +110,13 @@ class Table:
             if unique and first.setdefault(name, row) != row:
                 earlier = self.row_number(first[name])
                 raise self.error(row, column, f"{name!r} is also in row {earlier}. Keep one.")
-        if unique and len(names) > 2 and column_key(names[-1]) in _TOTALS:
+        if unique and len(names) > 2 and column_key(names[-1]) in TOTALS:
             raise self.error(-1, column, f"{names[-1]!r} looks like a sum of the rows. Delete it.")
+        for row in (
+            at for at, name in enumerate(names[2:], 2) if unique and name.lower() in TOTALS
+        ):
+            message = f"{names[row]!r} is read as a name. If the row is a sum, delete it."
+            warnings.warn(str(self.error(row, column, message)), InputWarning, stacklevel=3)
         return names
 
     def labels(self, column: str) -> list[str]:
@@ -156,7 +165,10 @@ class Table:
             return np.full(len(self), float(default))
         cells = self._cells(column)
         heading = self.columns[self._at(column)]
-        per_cent = [percent and "%" in f"{heading}{cell}" for cell in cells]
+        per_cent = [
+            percent and "%" in f"{heading}{cell}" and not isinstance(cell, Percentage)
+            for cell in cells
+        ]
         cells = [
             cell.strip(" %\xa0") if sign and isinstance(cell, str) else cell
             for cell, sign in zip(cells, per_cent, strict=True)
@@ -200,6 +212,9 @@ class Table:
         if self.has(column):
             theirs = self._headings[self._keys.index(column_key(column))]
             column = column if column_key(theirs) == column_key(column) else theirs
+        has_digits = [any(map(str.isdigit, str(cells))) for cells in self._rows[:2]]
+        if int(row) == 0 and has_digits == [False, True]:
+            message += " If this row holds units, move them into the headings."
         return InputError(f"{place}, column '{column}': {message}")
 
     def missing(self, columns: str, example: str = "NAME") -> InputError:
@@ -229,6 +244,8 @@ class Table:
                 and not any(map(str.isdigit, key))
             ):
                 message = f"column {name!r} is ignored. If it means '{column}', rename it."
+                if self._file and name in self._file.columns:
+                    message = f"{name!r} in 'columns' is ignored. Did you mean '{column}'?"
                 warnings.warn(f"{self.place}: {message}", InputWarning, stacklevel=3)
 
     def _cells(self, column: str) -> list[Any]:
@@ -261,7 +278,9 @@ class Table:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         marks = column_marks or self._marks
-        if len(marks) == 1:
+        # Coordinates may be pasted in from elsewhere, so other columns do not overrule a currency.
+        foreign = {","} if "$" in cell and "," in cell else {"."} if "€" in cell else set()
+        if len(marks) == 1 and (column_marks or marks != foreign or min(marks) not in cell):
             return found[next(iter(marks))]
         # Where nothing speaks of decimal commas, a dollar amount or a point is read as in the US.
         looks_american = "$" in cell if "," in cell else not may_group
@@ -321,5 +340,5 @@ def _is_round(cell: Any) -> bool:
 def _as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():  # a spreadsheet stores the name 7 as 7.0
         return str(int(cell))
-    text = normalize("NFC", str(cell)).strip()
+    text = tidy_name(cell).strip()
     return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text  # as exports guard it

@@ -1,6 +1,7 @@
 import pytest
 
 from hazardbench.scenarios import InputError, read_plan
+from hazardbench.scenarios.planfile import read_claims
 
 from support.towns import village
 
@@ -27,3 +28,8 @@ def test_what_is_no_plan_is_bad_input(tmp_path, text, message):
     (tmp_path / "p.json").write_text(text)
     with pytest.raises(InputError, match=rf"p\.json.*{message}"):
         read_plan(tmp_path / "p.json", village())
+
+
+def test_a_misspelt_claim_gets_a_warning():
+    with pytest.warns(UserWarning, match="Did you mean 'objective'"):
+        assert read_claims({"objectve": 3, "seconds": 1}).objective is None

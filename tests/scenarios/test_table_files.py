@@ -4,11 +4,12 @@ import json
 import tarfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 from hazardbench.scenarios import InputError, InputWarning, TableFile, read_table
-from hazardbench.scenarios.coordinates import read_degrees, read_points
+from hazardbench.scenarios.coordinates import read_degrees, read_planar, read_points
 from hazardbench.studies import load_study, solve
 
 
@@ -148,3 +149,43 @@ def test_a_study_names_a_sheet_and_its_columns(study_file):
         load_study(study_file, {"problem.locations": file | {"shet": "new"}})
     study = load_study(study_file, {"problem.locations": file | {"sheet": "new"}})
     assert solve(study, "robust")["objective"] == solve(study_file, "robust")["objective"]
+
+
+def test_a_row_that_sums_the_others_is_left_out(saved):
+    with pytest.warns(InputWarning, match="row 4 sums"):
+        table = read_table(saved("site;cost\na;1.000,5\nb;2\nTotal:;1.002,5\n"), ["site", "cost"])
+    assert table.numbers("cost").tolist() == [1000.5, 2]
+    with pytest.raises(InputError, match="holds units"):
+        read_table(saved("site,cost\n,USD\na,1\n"), ["site", "cost"]).numbers("cost")
+
+
+def test_a_stray_byte_or_an_unusual_space_spoils_no_name(saved):
+    data = "site\nCafé\xa0Zoë\n".encode() + b"Bj\xf6rn\n"
+    with pytest.warns(InputWarning, match="line 3"):
+        assert read_table(saved(data), ["site"]).text("site") == ["Café Zoë", "Björn"]
+
+
+def test_a_percentage_in_a_workbook_is_divided_once(tmp_path):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in ["risk (%)", "cost"], [0.05, "=1+1"], [5]:
+        sheet.append(row)
+    sheet["A2"].number_format = "0%"
+    book.save(tmp_path / "it.xlsx")
+    with pytest.warns(InputWarning, match="formulas have no result"):
+        table = read_table(tmp_path / "it.xlsx", ["risk"])
+    assert table.numbers("risk", percent=True).tolist() == [0.05, 0.05]
+
+
+@pytest.mark.parametrize("row", ["-94,5;$1,500", "-94.5;1.500 €"])
+def test_other_columns_do_not_overrule_a_currency(saved, row):
+    with pytest.raises(InputError, match=r"could be 1\.5 or 1500"):
+        read_table(saved(f"lon;cost\n{row}\n"), ["lon", "cost"]).numbers("cost")
+
+
+def test_other_units_and_likely_degrees_are_pointed_out(saved):
+    with pytest.raises(InputError, match="which is in m"):
+        read_table(saved("E (m)\n1609\n", columns={"x_km": "E (m)"}), ["x_mi"])
+    with pytest.warns(InputWarning, match="call them lon and lat"):
+        read_planar(read_table(saved("X,Y\n-94.5,37.1\n"), ["x", "y"]))
+    with pytest.warns(InputWarning, match=r"row 4.*geocode"):
+        read_degrees(read_table(saved("lon,lat\n-94,37\n-95,37\n0,0\n"), ["lon", "lat"]))

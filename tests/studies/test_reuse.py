@@ -3,10 +3,9 @@ import sys
 
 import pytest
 
-from hazardbench.scenarios import InputWarning
-from hazardbench.studies import load_study, run
+from hazardbench.studies import load_results, load_study, run
 
-pytestmark = pytest.mark.filterwarnings("ignore", category=InputWarning)
+pytestmark = pytest.mark.filterwarnings("ignore:.*held other results")
 
 OPTIMIZER = """
 from pathlib import Path
@@ -24,6 +23,22 @@ def pick(problem, context):
     import picks_aside
 
     return Solution({"retrofit": {(HERE / "where.txt").read_text(): picks_aside.WHAT}})
+"""
+HAZARD = """
+from pathlib import Path
+
+from hazardbench.sim.retrofit import tornado
+
+
+class Rated:
+    description = "Tornadoes from a rating that is read late."
+
+    def __init__(self, problem, worst_case, *, file):
+        self.problem, self.file = problem, file
+
+    def sample(self, rng, count):
+        rating = int((Path(__file__).parent / self.file).read_text())
+        return tornado(self.problem, min_rating=rating).sample(rng, count)
 """
 COMMAND = f"print({json.dumps({'plan': {'retrofit': {}}})!r})\n"
 
@@ -86,3 +101,19 @@ def test_changed_code_solves_again(solved_in, study_file):
 def test_failures_and_commands_whose_code_is_unknown_are_never_reused(solved_in, study_file):
     study_file.with_name("broken").touch()
     assert [solved_in("mine", "unseen") for _ in range(2)] == [{"mine", "unseen"}] * 2
+
+
+def test_files_in_a_folder_and_those_of_a_hazard_count(solved_in, study_file):
+    (data := study_file.with_name("data")).mkdir()
+    (data / "where.txt").write_text("B")
+    study_file.with_name("picks.py").write_text(OPTIMIZER.replace('"where', '"data" / "where'))
+    study_file.with_name("rating.txt").write_text("2")
+    study_file.with_name("rated.py").write_text(HAZARD)
+    hazard = {"hazard": {"kind": "rated.py:Rated", "file": "rating.txt"}}
+    solved_in("mine", "nothing", **hazard)
+    before = load_results(study_file.with_name("out")).losses["nothing"].mean()
+    (data / "where.txt").write_text("C")
+    assert solved_in("mine", "nothing", **hazard) == {"mine"}
+    study_file.with_name("rating.txt").write_text("4")
+    assert solved_in("mine", "nothing", **hazard) == {"mine", "nothing"}
+    assert load_results(study_file.with_name("out")).losses["nothing"].mean() > before

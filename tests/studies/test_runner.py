@@ -97,3 +97,16 @@ def test_a_broken_policy_costs_only_its_own_row(study_file, tmp_path, others):
     assert "ZeroDivisionError" in (tmp_path / "out/report.html").read_text()
     assert load_results(tmp_path / "out").to_dict() == results.to_dict()
     assert len(list((tmp_path / "out/plans").iterdir())) == len(results.plans)
+
+
+def test_a_run_says_which_claims_its_exact_scores_refute():
+    def claiming(mean):
+        plan = {"open": ["6", "7", "12", "14"]}
+        return {"optimizer": lambda *_: Solution.bounded(plan, mean, mean, 0, "mean")}
+
+    policies = {"low": claiming(300), "true": claiming(348.621), "best": {"optimizer": "reliable"}}
+    results = run(load_study("earthquake", {"policies": policies, "engine.replications": 0}))
+    assert refutations(results) == [
+        "low claims a mean of 300, but has 348.6.",
+        "true claims that no plan has a mean below 348.6, but best has 339.1.",
+    ]
