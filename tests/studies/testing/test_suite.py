@@ -33,7 +33,6 @@ def test_built_in_optimizers_conform(kind, name, options, tmp_path):
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_is_caught_and_named(name, tmp_path, monkeypatch):
     monkeypatch.setattr(suite, "_SHRINK_SECONDS", 0)
-    monkeypatch.setattr(suite, "_SHRINK_SECONDS", 0.5)
     optimizer, kind, message, options, law = FAULTS[name]
     with pytest.raises(NonconformanceError, match=message):
         assert_conforms(optimizer, kind, options=options, laws=[law], failures=tmp_path)
