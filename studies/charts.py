@@ -22,7 +22,7 @@ from .tables import ranked
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^vP*X"
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (4, 1.5, 1, 1.5, 1, 1.5)))
 _STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
@@ -134,7 +134,8 @@ def draw_plot(plot: Plot) -> str:
         axes.set(xlabel=plot.x, ylabel=plot.y)
         axes.margins(0.1 if plot.notes else 0.04)
         axes.grid()
-        axes.figure.legend(lines, names, loc="outside upper center", ncols=3)
+        columns = 3 if max(map(len, names), default=0) <= 18 else 2
+        axes.figure.legend(lines, names, loc="outside upper center", ncols=columns)
 
     return picture(draw, 4.2)
 

@@ -53,7 +53,7 @@ class Finding:
     in_terminal
         Whether `run` prints it too.
     verdict
-        A sentence to follow those on the loss.
+        A paragraph, or one on each line, to follow those on the loss.
     curves
         Columns that the report also draws against the first.
     plots

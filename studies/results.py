@@ -90,7 +90,7 @@ class Results:
     @cached_property
     def verdict(self) -> list[str]:
         """Which policy wins on average and which in the worst case, in words."""
-        more = [each.verdict for each in self.findings.values() if each.verdict]
+        more = [line for each in self.findings.values() for line in each.verdict.splitlines()]
         return verdict(self.comparison, self.manifest["unit"]) + more
 
     @cached_property

@@ -162,7 +162,7 @@ def claims_table(results: Results) -> TextTable:
             plan["status"],
             aims.get(plan["criterion"], plan["criterion"]),
             *(figure(plan[key]) for key in ("objective", "bound")),
-            "n/a" if plan["gap"] is None else percent(plan["gap"]),
+            "n/a" if plan["gap"] is None else percent(round(plan["gap"], 9)),
             "n/a" if plan["seconds"] is None else f"{plan['seconds']:.1f}",
         ]
         for name, plan in results.plans.items()
@@ -234,7 +234,8 @@ def _mean_is_comparable(results: Results, name: str) -> bool:
 
 
 def _scale(results: Results) -> tuple[float, str]:
-    return (1e6, " in millions") if results.policies["worst"].max() >= 1e7 else (1, "")
+    largest = results.policies[["worst", "cvar95"]].max().max()
+    return (1e6, " in millions") if largest >= 1e7 else (1, "")
 
 
 def _estimate(row: Any, key: str = "") -> Estimate:

@@ -28,7 +28,7 @@ from .headings import (
     renamed,
     stand_ins,
 )
-from .numbers import TOTALS, Percentage, decimal_marks, ends_in_sums, readings
+from .numbers import TOTALS, NumberReader, Percentage, decimal_marks, ends_in_sums, readings
 
 _SWITCHES = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
@@ -112,11 +112,10 @@ class Table:
                 raise self.error(row, column, f"{name!r} is also in row {earlier}. Keep one.")
         if unique and len(names) > 2 and column_key(names[-1]) in TOTALS:
             raise self.error(-1, column, f"{names[-1]!r} looks like a sum of the rows. Delete it.")
-        for row in (
-            at for at, name in enumerate(names[2:], 2) if unique and name.lower() in TOTALS
-        ):
-            message = f"{names[row]!r} is read as a name. If the row is a sum, delete it."
-            warnings.warn(str(self.error(row, column, message)), InputWarning, stacklevel=3)
+        for row, name in enumerate(names[2:] if unique else (), start=2):
+            if name.lower().partition(" ")[0] in TOTALS:
+                message = f"{name!r} is read as a name. If the row is a sum, delete it."
+                warnings.warn(str(self.error(row, column, message)), InputWarning, stacklevel=3)
         return names
 
     def labels(self, column: str) -> list[str]:
@@ -173,20 +172,15 @@ class Table:
             cell.strip(" %\xa0") if sign and isinstance(cell, str) else cell
             for cell, sign in zip(cells, per_cent, strict=True)
         ]
-        marks = decimal_marks(cells)
-        # Tabs tell nothing of the locale, and 60.000 beside 45.000 may well be thousands.
-        may_group = self._delimiter == "\t" and all(_is_round(cell) for cell in cells)
-        parsed: dict[Any, float] = {}
+        stated = self._file.decimal if self._file else None
+        reader = NumberReader(cells, self._delimiter, stated, lambda: self._marks)
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             if default is not None and _is_blank(cell):
                 values[row] = default
                 continue
             try:
-                if not isinstance(cell, str) or cell not in parsed:
-                    parsed[str(cell)] = value = self._number(cell, marks, may_group)
-                else:
-                    value = parsed[cell]
+                value = reader.read(cell)
             except InputError as error:
                 raise self.error(row, column, str(error)) from None
             value, cell = (value / 100, f"{cell}%") if per_cent[row] else (value, cell)
@@ -260,38 +254,6 @@ class Table:
             raise InputError(f"{self.place}: column '{column}' appears twice. Keep one.")
         return self._keys.index(key)
 
-    def _number(self, cell: Any, column_marks: set[str], may_group: bool) -> float:
-        if _is_blank(cell):
-            raise InputError("the cell is empty. Give a number.")
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            found = {".": float(cell) if abs(cell) < 1e308 else math.inf}
-        else:
-            found = readings(str(cell))
-            if self._file and (stated := self._file.decimal):
-                if found and stated not in found:
-                    raise InputError(
-                        f"{cell!r} lacks the decimal mark {stated!r}. Check 'decimal'."
-                    )
-                found = {mark: value for mark, value in found.items() if mark == stated}
-        if not found or not all(map(math.isfinite, found.values())):
-            raise InputError(f"{_as_text(cell)!r} is not a finite number. Write it as 1234.5.")
-        if len(set(found.values())) == 1:
-            return next(iter(found.values()))
-        marks = column_marks or self._marks
-        # Coordinates may be pasted in from elsewhere, so other columns do not overrule a currency.
-        foreign = {","} if "$" in cell and "," in cell else {"."} if "€" in cell else set()
-        if len(marks) == 1 and (column_marks or marks != foreign or min(marks) not in cell):
-            return found[next(iter(marks))]
-        # Where nothing speaks of decimal commas, a dollar amount or a point is read as in the US.
-        looks_american = "$" in cell if "," in cell else not may_group
-        if looks_american and not marks and self._delimiter != ";" and "€" not in cell:
-            return found["."]
-        small, large = sorted(found.values())
-        raise InputError(
-            f"{cell!r} could be {small:g} or {large:g}. Write it without a thousands separator, "
-            "add a zero to its decimals, or give the table its 'decimal' mark."
-        )
-
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the columns which we know to be numbers prove."""
@@ -331,10 +293,6 @@ def read_table(
 
 def _is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
-
-
-def _is_round(cell: Any) -> bool:
-    return "." not in str(cell) or str(cell).strip().endswith("00")
 
 
 def _as_text(cell: Any) -> str:

@@ -47,7 +47,7 @@ class Analysis:
     @property
     def verdict(self) -> list[str]:
         """The answer in words."""
-        return [each.verdict for each in self.findings.values() if each.verdict]
+        return [line for each in self.findings.values() for line in each.verdict.splitlines()]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""

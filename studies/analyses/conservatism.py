@@ -119,7 +119,7 @@ def _finding(judged: Sequence[Conservatism], comparison: Comparison, unit: str) 
         f"Price and protection are against {first.reference}. {first.thresholds.description[:-1]}",
         pd.DataFrame(rows),
         headings,
-        verdict=" ".join(text for each in judged for text in each.sentences(unit)),
+        verdict="\n".join(" ".join(each.sentences(unit)) for each in judged),
         plots=[replace(exceedance(comparison, shown, unit), marks=marks)],
         shares=["outside_set", "exceeds_guarantee"],
         turned=True,

@@ -59,6 +59,7 @@ def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Find
         "serve everybody",
         table,
         headings | _SERVICE,
+        shares=["failed"],
         in_terminal=True,
         verdict=f"Some people go unserved in {shares} of the draws." if high else "",
     )
@@ -154,4 +155,5 @@ def _over_weights(study: Study, name: str, scenarios: Needs) -> Finding:
         headings,
         in_terminal=True,
         curves=["worst", "objective", "mean"],
+        shares=["failed"],
     )
