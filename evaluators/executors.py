@@ -36,7 +36,7 @@ class Here:
 
 @contextmanager
 def open_executor(workers: int = 1, scheduler: str | None = None) -> Iterator[Executor]:
-    """So many local processes, of which one is this process; or the cluster at `scheduler`."""
+    """This process, or several local ones, or else the cluster at `scheduler`."""
     from .cluster import Cluster
     from .pool import Pool
 

@@ -52,9 +52,8 @@ def write_parquet(path: Path, tables: Iterable[Any]) -> None:
             writer.write_table(table.cast(schema))
 
 
-def write_draws(path: Path, stream: Stream, count: int) -> None:
-    """Export the first `count` draws, in the format that the suffix of `path` names."""
-    chunks = _chunks(stream, count)
+def write_draws(path: Path, chunks: Iterable[tuple[Scenarios, pd.DataFrame]]) -> None:
+    """Export scenario sets with their frames, in the format that the suffix of `path` names."""
     with writing(path) as draft:
         if path.suffix.lower() == ".parquet":
             tables = (pa.Table.from_pandas(frame, preserve_index=False) for _, frame in chunks)
@@ -67,7 +66,8 @@ def write_draws(path: Path, stream: Stream, count: int) -> None:
                 file.writelines(_geojson(chunks))
 
 
-def _chunks(stream: Stream, count: int) -> Iterator[tuple[Scenarios, pd.DataFrame]]:
+def in_chunks(stream: Stream, count: int) -> Iterator[tuple[Scenarios, pd.DataFrame]]:
+    """The first `count` draws of a stream, for `write_draws`."""
     size, weighted = chunk_size(stream), False
     for start in range(0, count, size):
         scenarios = stream.draws(min(size, count - start), start)

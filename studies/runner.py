@@ -20,7 +20,7 @@ from ..sim.hazard import support_of
 from .analyses.analysis import check_suffix
 from .analyses.together import in_a_run
 from .bench import Bench
-from .draws import SAMPLE_SUFFIXES, draws_frame, numbered_tables, write_draws
+from .draws import SAMPLE_SUFFIXES, draws_frame, in_chunks, numbered_tables, write_draws
 from .folder import save_results
 from .manifest import make_manifest
 from .output import to_json, write_text
@@ -55,13 +55,13 @@ def run(
             f"{study.document.place}: there are no policies. Add a table such as "
             '[policies.nothing] with optimizer = "none".'
         )
-    # What is wrong with a plan file, the size or the folder should show before any long solve.
-    for policy in study.policies.values():
-        if isinstance(policy, FixedPlan):
-            policy.read(study.problem)
+    # What is wrong with the size, a plan file or the folder should show before any long solve.
     if support_of(study.hazard) is None:
         check_room(study.draws, len(study.policies))
     with Bench.open(study, progress, workers, scheduler) as bench:
+        for name, policy in study.policies.items():
+            if isinstance(policy, FixedPlan):
+                bench.solve(name)
         if out is None:
             return _results(bench)
         with claim(out) as workspace:
@@ -155,9 +155,10 @@ def sample(
     """The draws on which `run` scores, one to a row. `out` is a .csv, .parquet or .geojson file."""
     check_suffix(out, SAMPLE_SUFFIXES)
     study = as_study(study, draws, seed)
-    frame = draws_frame(study.stream.draws(study.draws))
+    scenarios = study.stream.draws(study.draws)
+    frame = draws_frame(scenarios)
     if out:
-        write_draws(out, study.stream, study.draws)
+        write_draws(out, [(scenarios, frame)])
     return frame
 
 
@@ -166,5 +167,5 @@ def export(study: Study, *, draws: Count | None, seed: Natural | None, out: Path
     """Write what `sample` does, without holding all draws at once. Returns their number."""
     check_suffix(out, SAMPLE_SUFFIXES)
     study = as_study(study, draws, seed)
-    write_draws(out, study.stream, study.draws)
+    write_draws(out, in_chunks(study.stream, study.draws))
     return study.draws

@@ -48,11 +48,8 @@ class Workspace:
 
     def commit(self, *, keeping_earlier: bool) -> None:
         """Put the draft in the place of the folder's results, which may go to earlier/."""
-        aside = Path(PRIVATE, "replaced")
-        if keeping_earlier:
-            numbered = (Path("earlier", str(number)) for number in count(1))
-            aside = next(path for path in numbered if not (self.folder / path).exists())
-        (self.draft / "aside").write_text(aside.name)
+        free = (it for it in map(str, count(1)) if not (self.folder / "earlier" / it).exists())
+        (self.draft / "aside").write_text(next(free) if keeping_earlier else "replaced")
         for path in self.draft.rglob("*"):
             if path.is_file():
                 with path.open("rb+") as file:

@@ -3,6 +3,7 @@ import csv
 import io
 import json
 import re
+from functools import partial
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -11,6 +12,7 @@ import pytest
 from hazardbench.scenarios import read_table
 from hazardbench.studies import load_study, run, sample
 from hazardbench.studies.output import csv_text
+from hazardbench.studies.runner import export
 
 from support.commands import command, json_of
 
@@ -46,12 +48,15 @@ def test_files_written_in_chunks_hold_the_whole_sample(study_file, tmp_path, sam
     changes = {"sampling": sampling, "draws": 16_385, "engine.replications": 0}
     whole = sample(study := load_study(study_file, changes), out=tmp_path / "it.parquet")
     assert pd.read_parquet(tmp_path / "it.parquet").equals(whole)
+    write = partial(export, study, draws=None, seed=None)
+    write(out=tmp_path / "chunks.parquet")
+    assert pd.read_parquet(tmp_path / "chunks.parquet").equals(whole)
     run(study, out=tmp_path / "out")
     assert pd.read_parquet(tmp_path / "out/draws.parquet").equals(whole)
-    sample(study, out=tmp_path / "it.csv")
+    write(out=tmp_path / "it.csv")
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "it.csv"), whole, check_dtype=False)
     with pytest.warns(UserWarning, match="in miles"):
-        sample(study, out=tmp_path / "it.geojson")
+        write(out=tmp_path / "it.geojson")
     features = json.loads((tmp_path / "it.geojson").read_text())["features"]
     assert [each["properties"]["x0_mi"] for each in features] == whole["x0_mi"].tolist()
 
