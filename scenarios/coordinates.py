@@ -14,6 +14,7 @@ from .tables import Table
 Degrees = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 METRES_PER_MILE = 1609.344
 FEET_PER_MILE = 5280
+MILES_PER_DEGREE = 69.05  # of latitude
 _EARTH_RADIUS_MI = 3958.76
 _FARTHEST_MI, _NEARBY_MI = 500, 250
 _SOUTHMOST_TOWN = -56
@@ -25,11 +26,12 @@ class Plane:
 
     With a `centre` (lon, lat) it is the azimuthal equidistant projection around that point, and
     its user knows places by degrees. Otherwise the user gave miles, and `affine`, if known, takes
-    (x, y, 1) to (lon, lat).
+    (x, y, 1) to (lon, lat). Where no such map fits, `near` is still roughly where the places lie.
     """
 
     centre: tuple[float, float] | None = None
     affine: tuple[tuple[float, ...], ...] | None = None
+    near: tuple[float, float] | None = None
 
     @classmethod
     def around(cls, degrees: Floats) -> "Plane":
@@ -44,7 +46,7 @@ class Plane:
         design = np.column_stack([miles - middle, np.ones(len(miles))])
         affine, _, rank, _ = np.linalg.lstsq(design, degrees, rcond=1e-6)
         if rank < 3 or np.abs(design @ affine - degrees).max() > 1e-3:
-            return cls()
+            return cls(near=cls.around(degrees).centre)
         affine[2] -= middle @ affine[:2]
         return cls(affine=tuple(map(tuple, affine.tolist())))
 
@@ -65,6 +67,13 @@ class Plane:
         metres = (miles * METRES_PER_MILE).T.tolist()
         return np.column_stack(self._projection()(*metres, inverse=True))
 
+    def place_of(self, miles: Floats) -> tuple[float, float] | None:
+        """Roughly the (lon, lat) of a point (x, y) among the user's places, if that is known."""
+        if not self.on_globe:
+            return self.near
+        lon, lat = self.to_degrees(miles[None])[0].tolist()
+        return lon, lat
+
     def as_given(self, miles: Floats) -> Floats:
         """Points in the coordinates of the user's table."""
         return miles if self.centre is None else self.to_degrees(miles)
@@ -80,6 +89,12 @@ class Plane:
 def wrapped(degrees: Any) -> Any:
     """Longitudes, or differences between them, brought within -180 to 180. Arrays work too."""
     return (degrees + 180) % 360 - 180
+
+
+def in_degrees(lon: float, lat: float) -> str:
+    """A place in words, such as "29.5° N, 95° W"."""
+    lon, lat = round(wrapped(float(lon)), 2), round(float(lat), 2)
+    return f"{abs(lat):g}° {'NS'[lat < 0]}, {abs(lon):g}° {'EW'[lon < 0]}"
 
 
 def great_circle_miles(here: Floats, there: Floats) -> Floats:
@@ -173,7 +188,7 @@ def read_points(table: Table) -> tuple[Floats, Plane]:
         miles = np.column_stack([table.numbers("x_mi"), table.numbers("y_mi")])
         try:
             return miles, Plane.matching(miles, read_degrees(table))
-        except InputError:  # beside miles, degrees only serve to export maps
+        except InputError:  # beside miles, degrees only say where the town is
             return miles, Plane()
     if not (table.has("lon") or table.has("lat")):
         raise table.missing("x_mi and y_mi, or lon and lat", "x_mi")

@@ -1,5 +1,6 @@
 """What bad input raises, and the wording that such messages share."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,6 +11,11 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    """Give an `InputWarning`."""
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

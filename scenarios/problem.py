@@ -18,7 +18,11 @@ class Violation:
 
 
 class Problem(Protocol):
-    """Frozen, validated data that knows the constraints and the loss of a plan."""
+    """Frozen, validated data that knows the constraints and the loss of a plan.
+
+    If every loss holds a part that is there without any event, such as a fixed cost, a method
+    `upfront_loss(plan)` gives it. That part is then never multiplied by a hazard's rate.
+    """
 
     @property
     def kind(self) -> str:

@@ -3,6 +3,7 @@
 from .adversary import Adversary, UncertaintySet, Worst
 from .engine import Engine, Timeline
 from .hazard import Hazard, Listed, Stream
+from .rate import Rate
 from .search import Searched
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "Engine",
     "Hazard",
     "Listed",
+    "Rate",
     "Searched",
     "Stream",
     "Timeline",

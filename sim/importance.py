@@ -15,11 +15,13 @@ _PILOT_DRAWS, _RAREST_THINNED = 2048, 0.004
 def favouring_severe(hazard: Hazard) -> Hazard:
     """The same distribution, in weighted draws. A hazard may do this itself, as `tilted()`.
 
-    One that lists its scenarios is scored exactly, and stays as it is.
+    That returns None if it cannot. A hazard that lists its scenarios is scored exactly, and stays
+    as it is.
     """
     if support_of(hazard) is not None:
         return hazard
-    return hazard.tilted() if hasattr(hazard, "tilted") else Thinned(hazard)
+    tilted: Hazard | None = hazard.tilted() if hasattr(hazard, "tilted") else None
+    return Thinned(hazard) if tilted is None else tilted
 
 
 def odds_by_rank(sizes: Floats, chances: Floats, rarest: float) -> Floats:

@@ -27,6 +27,20 @@ def spc_record(shared):
     return read_spc(shared / "data/tornado/1950-2022_torn.csv.zip")
 
 
+@pytest.fixture(scope="session")
+def hurdat2(shared):
+    from hazardbench.scenarios.hurricane import read_record
+
+    return read_record(shared / "data/hurricane/hurdat2-1851-2024-040425.txt.gz")
+
+
+@pytest.fixture(scope="session")
+def format_1():
+    """By hazard, a climatology that a release stored in format 1."""
+    folder = Path(__file__).parent / "sim/format-1"
+    return {hazard: folder / f"{hazard}.json" for hazard in ("hurricane", "tornado")}
+
+
 @pytest.fixture
 def study_file(tmp_path):
     """A small retrofit study on disk."""

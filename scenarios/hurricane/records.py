@@ -1,12 +1,13 @@
 """Best-track records: HURDAT2 and IBTrACS. Both give the same DataFrame, with one row per fix.
 
 Its columns are storm (an id), name, season, time (UTC), lon (east, -180 to 180), lat (north),
-wind_kt (one-minute sustained), pressure_mb, rmax_nmi (the radius of maximum wind), r34_nmi and
-r64_nmi (how far those winds reach, at most), and landfall (whether the record marks one).
-What the record does not give is NaN.
+wind_kt (one-minute sustained), pressure_mb, rmax_nmi (the radius of maximum wind), r34_nmi,
+r50_nmi and r64_nmi (how far those winds reach, at most), and landfall (whether the record marks
+one). What the record does not give is NaN.
 """
 
 import re
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,16 +15,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
 from ..coordinates import wrapped
-from ..errors import InputError
+from ..errors import InputError, counted, listing, warn
 from ..tables import Source, Table, read_table
 from ..tables.formats import names_column
 from ..text import read_text
+from .agencies import TEN_MINUTE_SHARE, WIND_COLUMNS, measured, one_minute_winds
+from .tracks import GALE_KT, HELD_HOURS
 
 _HEADER = re.compile(r'^[ \t"]*([A-Z]{2}\d\d(\d{4}))[\s"]*[,;\t]', re.I | re.M)
 _COLUMNS = ["storm", "name", "season", "time", "lon", "lat", "wind_kt", "pressure_mb"]
-_COLUMNS += ["rmax_nmi", "r34_nmi", "r64_nmi", "landfall"]
+_COLUMNS += ["rmax_nmi", "r34_nmi", "r64_nmi", "landfall", "r50_nmi"]
+_JOINED_FIELDS = re.compile(r"(?<=[\dA-Z]) +(?=[-\dA-Z])|(?<=\d[NS])(?=-?\d)", re.I)
 _IBTRACS = ["SID", "SEASON", "ISO_TIME", "LAT", "LON"]
 
 
@@ -41,7 +44,8 @@ def read_record(path: str | Path) -> pd.DataFrame:
 
 def read_hurdat2(path: str | Path) -> pd.DataFrame:
     """A HURDAT2 file, with or without the radius of maximum wind."""
-    rows: list[tuple[Any, ...]] = []
+    storms: dict[str, list[tuple[Any, ...]]] = {}
+    repeated, mended = list[str](), list[int]()
     storm, promised, header_line = ("", "", 0), 0, 0
 
     def close_storm() -> None:
@@ -59,8 +63,13 @@ def read_hurdat2(path: str | Path) -> pd.DataFrame:
                 close_storm()
                 storm, header_line = (header[1].upper(), cells[1], int(header[2])), number
                 promised = int(cells[2])
+                repeated += [storm[0]] * (storm[0] in storms)
+                storms[storm[0]] = []
             elif any(cells) and (header_line or cells[0].isdigit()):  # else a title line
-                rows.append((*storm, *_fix(cells, header_line)))
+                fields = [part for cell in cells for part in _JOINED_FIELDS.split(cell)]
+                mended += [number] * (len(fields) > len(cells))
+                fix = _fix(fields, header_line, is_mended=len(fields) > len(cells))
+                storms[storm[0]].append((*storm, *fix))
                 promised -= 1
         except InputError:
             raise
@@ -70,28 +79,33 @@ def read_hurdat2(path: str | Path) -> pd.DataFrame:
                 "A fix starts like '20050829, 1110, L, HU, 29.3N, 89.6W, 110, 920'."
             ) from None
     close_storm()
-    if not rows:
+    if not (rows := [fix for fixes in storms.values() for fix in fixes]):
         raise InputError(f"{path}: it holds no storms. Name a HURDAT2 or an IBTrACS CSV file.")
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    if mended:
+        warn(f"{path}, line {listing(mended, 5)}: a comma is missing. It is read as if it had one.")
+    _warn_of_repeats(str(path), repeated)
+    return _with_wind_warnings(str(path), pd.DataFrame(rows, columns=_COLUMNS))
 
 
-def _fix(cells: list[str], header_line: int) -> tuple[Any, ...]:
+def _fix(cells: list[str], header_line: int, is_mended: bool) -> tuple[Any, ...]:
     if not header_line:
         raise ValueError("no storm's header comes before it")
     if len(cells) < 8 or len(cells[0]) != 8:
         raise ValueError("it needs a date of 8 digits and at least 8 fields")
+    if is_mended and len(cells) - (not cells[-1]) not in (20, 21):
+        raise ValueError("a field holds a space, and splitting it gives no whole fix")
     day, (hour, minute) = cells[0], divmod(int(cells[1]), 100)  # spreadsheets drop leading zeros
     time = datetime(int(day[:4]), int(day[4:6]), int(day[6:]), hour, minute)
     numbers = [int(cell) if cell else -999 for cell in (cells[6:] + [""] * 15)[:15]]
     if numbers[0] > 250:
         raise ValueError(f"a wind of {numbers[0]} knots is impossible")
-    wind, pressure, rmax, r34, r64 = (
+    wind, pressure, rmax, r34, r50, r64 = (
         value if value >= 0 else np.nan
-        for value in (*numbers[:2], numbers[14], max(numbers[2:6]), max(numbers[10:14]))
+        for value in (*numbers[:2], numbers[14], *(max(numbers[at : at + 4]) for at in (2, 6, 10)))
     )
     lon = wrapped(_degrees(cells[5], "EW", 360))
     place = round(lon, 6), _degrees(cells[4], "NS", 90)
-    return time, *place, wind, pressure, rmax or np.nan, r34, r64, cells[2].upper() == "L"
+    return time, *place, wind, pressure, rmax or np.nan, r34, r64, cells[2].upper() == "L", r50
 
 
 def _degrees(text: str, letters: str, most: float) -> float:
@@ -103,37 +117,81 @@ def _degrees(text: str, letters: str, most: float) -> float:
 def read_ibtracs(source: Source) -> pd.DataFrame:
     """The main tracks of an IBTrACS CSV file.
 
-    Winds are the US agencies' one-minute means. Other agencies average over other periods, so
-    theirs are used, unconverted, only in a file that has no USA_WIND column.
+    Winds are the US agencies' one-minute means. Where those are missing, another agency's are
+    used, converted to one minute, with a warning.
     """
     table = read_table(source, _IBTRACS, name="the IBTrACS table")
     blank = [""] * len(table)
-    kinds, ids = (table.text(column, defaults=blank) for column in ("TRACK_TYPE", "SID"))
-    is_units = [row == 0 and not storm for row, storm in enumerate(ids)]
+    kinds, ids, seasons = (table.text(it, defaults=blank) for it in ("TRACK_TYPE", "SID", "SEASON"))
+    # Files that were joined have a row of units each.
+    is_units = [not ids[row] and (row == 0 or seasons[row] == "Year") for row in range(len(table))]
     table.keep([not (units or "spur" in kind) for units, kind in zip(is_units, kinds, strict=True)])
-    if not (table.has("USA_WIND") or table.has("WMO_WIND")):
+    if not any(map(table.has, WIND_COLUMNS)):
         raise table.missing("'USA_WIND'")
-
     blank = blank[: len(table)]
+    record = pd.DataFrame(
+        {
+            "storm": table.text("SID"),
+            "name": table.text("NAME", defaults=blank),
+            "season": table.numbers("SEASON", low=1800).astype(int),
+            "time": _times(table),
+            "lon": wrapped(table.numbers("LON", low=-360, high=360)).round(6),
+            "lat": table.numbers("LAT", low=-90, high=90),
+            "rmax_nmi": measured(table, "USA_RMW"),
+            "landfall": [mark == "L" for mark in table.text("USA_RECORD", defaults=blank)],
+        }
+    )
+    record["wind_kt"], borrowed = one_minute_winds(table, record)
+    own, official = measured(table, "USA_PRES"), measured(table, "WMO_PRES")
+    record["pressure_mb"] = np.where(np.isnan(own), official, own)
+    for kt in (34, 50, 64):
+        quadrants = (f"USA_R{kt}_{each}" for each in ("NE", "SE", "SW", "NW"))
+        record[f"r{kt}_nmi"] = measured(table, *quadrants)
+    if borrowed.any():
+        warn(
+            f"{table.place}: US winds are missing for all or part of "
+            f"{_named(record['storm'][borrowed])}. Other agencies' are used there, with ten-minute "
+            f"means divided by {TEN_MINUTE_SHARE} to give one-minute winds."
+        )
+    is_repeat = record.duplicated(["storm", "time"], keep="last")
+    _warn_of_repeats(table.place, record["storm"][is_repeat])
+    return _with_wind_warnings(table.place, record.loc[~is_repeat, _COLUMNS].reset_index(drop=True))
 
-    def measured(*columns: str) -> Floats:
-        values = np.array([table.numbers(column, default=np.nan) for column in columns])
-        return np.asarray(np.fmax.reduce(np.where(values < 0, np.nan, values)))
 
-    agency = "USA" if table.has("USA_WIND") else "WMO"
-    quadrants = ("NE", "SE", "SW", "NW")
-    columns = [
-        table.text("SID"),
-        table.text("NAME", defaults=blank),
-        table.numbers("SEASON", low=1800).astype(int),
-        _times(table),
-        wrapped(table.numbers("LON", low=-360, high=360)).round(6),
-        table.numbers("LAT", low=-90, high=90),
-        *(measured(column) for column in (f"{agency}_WIND", f"{agency}_PRES", "USA_RMW")),
-        *(measured(*(f"USA_R{kt}_{each}" for each in quadrants)) for kt in (34, 64)),
-        [mark == "L" for mark in table.text("USA_RECORD", defaults=blank)],
-    ]
-    return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
+def _warn_of_repeats(place: str, storms: Iterable[str]) -> None:
+    if storms := list(storms):
+        warn(
+            f"{place}: it repeats {_named(storms)}, as when downloads overlap. Only the last copy "
+            "of each is used."
+        )
+
+
+def _with_wind_warnings(place: str, record: pd.DataFrame) -> pd.DataFrame:
+    """Say which storms have no wind, and which lack it where they may still have been strong."""
+    windless = record.groupby("storm", sort=False)["wind_kt"].count() == 0
+    if windless.any():
+        warn(f"{place}: no agency gives a wind for {_named(windless.index[windless])}.")
+    in_order = record.sort_values("time", kind="stable")
+    known = in_order.dropna(subset="wind_kt").groupby("storm")
+    cut_short: list[str] = []
+    for end in ("first", "last"):
+        with_wind = known[["time", "wind_kt"]].agg(end)
+        unknown = abs(
+            in_order.groupby("storm")["time"].agg(end)[with_wind.index] - with_wind["time"]
+        )
+        is_cut = (unknown > pd.Timedelta(hours=HELD_HOURS)) & (with_wind["wind_kt"] >= GALE_KT)
+        cut_short += with_wind.index[is_cut].tolist()
+    if cut_short:
+        warn(
+            f"{place}: the track of {_named(cut_short)} runs on beyond a last or first wind of "
+            f"gale force. From {HELD_HOURS} hours beyond it, that part does no harm."
+        )
+    return record
+
+
+def _named(storms: Iterable[str]) -> str:
+    names = list(dict.fromkeys(storms))
+    return f"{counted(len(names), 'storm')} ({listing(names, 3)})"
 
 
 def _times(table: Table) -> "pd.Series[pd.Timestamp]":

@@ -1,6 +1,9 @@
 """Many storms' tracks, end to end in flat arrays."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -8,8 +11,10 @@ import pandas as pd
 from ..arrays import Floats, Ints
 
 STEP_HOURS = 2
-MILES_PER_DEGREE = 69.05
 MILES_PER_NMI = 1.15078
+GALE_KT, HURRICANE_KT, MAJOR_KT = 34, 64, 96
+HELD_HOURS = 6  # the time between two fixes: so long a recorded wind stands for
+_BY_POINT = ("lon", "lat", "wind_kt", "rmax_mi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,9 @@ class Tracks:
         is NaN where it is not known.
     day
         By storm: the days from the start of its season's year to its first point.
+    profile
+        How wind falls off from the eyewall: the `falloff` of a climatology, or "holland" for
+        Holland's profile, which climatologies of format 1 keep. None means the shipped fit.
     """
 
     first: Ints
@@ -31,6 +39,7 @@ class Tracks:
     wind_kt: Floats
     rmax_mi: Floats
     day: Floats
+    profile: tuple[float, ...] | Literal["holland"] | None = None
 
     def __len__(self) -> int:
         return len(self.day)
@@ -39,8 +48,8 @@ class Tracks:
         lengths = np.diff(self.first)[storms]
         first = np.append(0, lengths.cumsum())
         points = np.arange(first[-1]) + (self.first[storms] - first[:-1]).repeat(lengths)
-        arrays = (each[points] for each in (self.lon, self.lat, self.wind_kt, self.rmax_mi))
-        return Tracks(first, *arrays, day=self.day[storms])  # type: ignore[misc]
+        arrays = {it: getattr(self, it)[points] for it in _BY_POINT}
+        return replace(self, first=first, day=self.day[storms], **arrays)
 
     @property
     def storm(self) -> Ints:
@@ -48,31 +57,49 @@ class Tracks:
         return np.arange(len(self)).repeat(np.diff(self.first))
 
     @classmethod
+    def join(cls, parts: Sequence["Tracks"]) -> "Tracks":
+        """The storms of `parts`, one after another."""
+        lengths = np.concatenate([np.diff(part.first) for part in parts])
+        arrays: dict[str, Any] = {
+            it: np.concatenate([getattr(part, it) for part in parts]) for it in (*_BY_POINT, "day")
+        }
+        return replace(parts[0], first=np.append(0, lengths.cumsum()), **arrays)
+
+    @classmethod
     def from_record(cls, record: pd.DataFrame) -> "Tracks":
         """The storms of a best-track record, in order of appearance, interpolated between fixes.
 
-        A storm with no recorded wind gets none, and so does no harm.
+        More than six hours before its first recorded wind or after its last, a storm has none.
         """
-        parts, days = [np.empty((4, 0))], []
-        for _, storm in record.groupby("storm", sort=False):
-            fixes = storm.sort_values("time")
-            start = fixes["time"].iloc[0]
-            hours = ((fixes["time"] - start) / pd.Timedelta(hours=1)).to_numpy()
-            steps = np.arange(0, hours[-1] + 1e-9, STEP_HOURS)
-            wind, rmax = (fixes[name].to_numpy(float) for name in ("wind_kt", "rmax_nmi"))
-            series = np.unwrap(fixes["lon"], period=360), fixes["lat"].to_numpy(), wind
-            points = [_between(steps, hours, each) for each in (*series, rmax * MILES_PER_NMI)]
-            points[2] = np.nan_to_num(points[2])
-            parts.append(np.array(points))
-            new_year = pd.Timestamp(int(fixes["season"].iloc[0]), 1, 1)
-            days.append((start - new_year) / pd.Timedelta(days=1))
+        fixes = record.assign(storm=pd.factorize(record["storm"])[0])
+        fixes = fixes.sort_values(["storm", "time"], kind="stable")
+        starts = np.flatnonzero(np.diff(fixes["storm"], prepend=-1))
+        times = fixes["time"].to_numpy()
+        series = fixes[["lon", "lat", "wind_kt", "rmax_nmi"]].to_numpy(float).T
+        parts = [np.empty((4, 0))]
+        for start, end in pairwise([*starts, len(fixes)]):
+            hours = (times[start:end] - times[start]) / np.timedelta64(1, "h")
+            parts.append(_interpolated(hours, *series[:, start:end]))
+        new_year = (fixes["season"].to_numpy(int)[starts] - 1970).astype("datetime64[Y]")
+        lon, lat, wind, rmax = np.hstack(parts)
         first = np.cumsum([part.shape[1] for part in parts])
-        return cls(first, *np.hstack(parts), day=np.array(days))  # type: ignore[misc]
+        return cls(first, lon, lat, wind, rmax, (times[starts] - new_year) / np.timedelta64(1, "D"))
 
     def line(self, storm: int) -> Floats:
         """Rows (lon, lat) of one storm, six hours apart, for a map."""
         points = slice(self.first[storm], self.first[storm + 1], 6 // STEP_HOURS)
         return np.column_stack([self.lon[points], self.lat[points]])
+
+
+def _interpolated(hours: Floats, lon: Floats, lat: Floats, wind: Floats, rmax: Floats) -> Floats:
+    """One storm's lon, lat, wind and radius in miles (rows), at every step."""
+    steps = np.arange(0, hours[-1] + 1e-9, STEP_HOURS)
+    series = np.unwrap(lon, period=360), lat, wind, rmax * MILES_PER_NMI
+    points = np.array([_between(steps, hours, each) for each in series])
+    known = hours[np.isfinite(wind)]
+    since, until = known.min(initial=np.inf) - HELD_HOURS, known.max(initial=-np.inf) + HELD_HOURS
+    points[2, (steps < since) | (steps > until)] = 0
+    return points
 
 
 def _between(steps: Floats, hours: Floats, values: Floats) -> Floats:

@@ -103,6 +103,10 @@ class Siting:
         routes = self.usable(self.access.routes(opened, failed[rows]), opened)
         return np.asarray(self.losses(routes, opened, failed[rows])[which])
 
+    def upfront_loss(self, plan: Plan) -> float:
+        """The loss when nothing fails: the fixed costs, and everyday service."""
+        return float(self.loss(plan, self.calm())[0])
+
     def unit_costs(self, plan: Plan, scenarios: Outages) -> Floats:
         """What a unit of each customer's demand (column) costs in each scenario (row)."""
         opened, failed = self.opened(plan), scenarios.over(self.parts).failed

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..features import lines_geometry
 from ..sets import Scenarios, read_probabilities
 from ..tables import Source, Table, read_table
 from .roads import Roads
@@ -94,8 +95,8 @@ class Impacts(Scenarios):
         """The storms' tracks, or else the nodes with demand."""
 
         def geometry(row: int) -> dict[str, Any] | None:
-            if lines := [track.astype(float).round(3).tolist() for track in self.tracks[row]]:
-                return {"type": "MultiLineString", "coordinates": lines}
+            if lines := [track.astype(float).round(3) for track in self.tracks[row]]:
+                return lines_geometry(lines, multiple=True)
             points = self.roads.degrees[self.demand[row].sum(axis=1) > 0]
             known = len(points) and np.isfinite(points).all()
             return {"type": "MultiPoint", "coordinates": points.tolist()} if known else None

@@ -116,6 +116,10 @@ class Prepositioning:
         recourse: Floats = self.ship(stock, scenarios, detail=False).cost.sum(axis=1)
         return self.outlay(facilities, stock) + recourse
 
+    def upfront_loss(self, plan: Plan) -> float:
+        """What facilities and stock cost, before any storm."""
+        return self.outlay(*self.arrays(plan))
+
     def _read(self, plan: Plan) -> tuple[Ints, Floats, list[Violation]]:
         if not isinstance(plan, Mapping) or not {"facilities", "stock"} & plan.keys():
             raise InputError(f"the plan has neither 'facilities' nor 'stock'. {_SHAPE}")

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..features import lines_geometry
 from ..sets import Scenarios
 
 
@@ -64,7 +65,4 @@ class Needs(Scenarios):
 
     def geometries(self) -> list[dict[str, Any] | None]:
         """The storms' tracks."""
-        return [
-            None if line is None else {"type": "LineString", "coordinates": line.tolist()}
-            for line in self.track
-        ]
+        return [None if line is None else lines_geometry([line]) for line in self.track]

@@ -156,6 +156,10 @@ class ReliefProblem(ABC):
         """The fixed costs and the cost of the best response, with the penalty for the unserved."""
         return self.network.fixed_cost(self.design(plan)) + self._outcomes(plan, scenarios)[:, 0]
 
+    def upfront_loss(self, plan: Plan) -> float:
+        """The fixed costs, which are paid before any storm."""
+        return self.network.fixed_cost(self.design(plan))
+
     def planning_loss(self, plan: Plan, scenarios: Needs) -> Floats:
         """The loss as the optimizers count it: with everybody served, whatever the penalty."""
         design, costs = self.design(plan), []

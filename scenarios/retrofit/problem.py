@@ -134,6 +134,10 @@ class Retrofit:
         """People dislocated by each path, and by the retrofits themselves."""
         return self.recovery(self.slots(plan)).losses(self.points, scenarios)
 
+    def upfront_loss(self, plan: Plan) -> float:
+        """The people whom the retrofits themselves dislocate, once."""
+        return float(self.retrofit_dislocated[np.arange(len(self.points)), self.slots(plan)].sum())
+
     def traits(self, scenarios: Paths) -> pd.DataFrame:
         """Each path's size, and how near it comes to the town's centre of population."""
         centre = np.average(self.points, axis=0, weights=self.population + 1e-9)

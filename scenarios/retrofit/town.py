@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from ..coordinates import Degrees, Plane
 from ..limits import MOST_GENERATED
 from ..settings import Natural, Positive, checked
 from .damage import options_table
@@ -24,8 +25,12 @@ def town_tables(
     size: Annotated[int, Field(ge=1, le=MOST_GENERATED)] = 60,
     seed: Natural = 0,
     recovery_days: Positive = 60,
+    centre: Degrees | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The locations and options tables of a town of `size` neighbourhoods: a core and suburbs."""
+    """The locations and options tables of a town of `size` neighbourhoods: a core and suburbs.
+
+    `centre` (lon, lat) puts it on the globe.
+    """
     rng = np.random.default_rng(seed)
     spread_mi = np.sqrt(size) / 7
     angles = rng.uniform(0, 2 * np.pi) + np.array([0, 2.0, 4.3])
@@ -46,4 +51,6 @@ def town_tables(
     locations = pd.DataFrame(
         {"location": names, "x_mi": points[:, 0], "y_mi": points[:, 1], "population": population}
     )
+    if centre is not None:
+        locations[["lon", "lat"]] = Plane(centre=centre).to_degrees(points)
     return locations, options_table(names, population, square_feet, retrofits, recovery_days)

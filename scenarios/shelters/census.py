@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ..arrays import Floats
 from ..coordinates import Plane, read_degrees
 from ..errors import InputError
-from ..hurricane.land import CELLS_PER_DEGREE, on_land
+from ..land import CELLS_PER_DEGREE, on_land
 from ..settings import Natural, Positive, checked
 from ..tables import Source, read_table
 from .generator import assumed_costs

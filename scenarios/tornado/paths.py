@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Bools, Floats, Ints, kernel
 from ..coordinates import Plane
 from ..errors import InputWarning
+from ..features import lines_geometry
 from ..geometry import squared_distance
 from ..sets import Scenarios
 
@@ -77,16 +78,18 @@ class Paths(Scenarios):
         """The centre lines, in degrees where the town's are known."""
         points = self.ends.reshape(-1, 2)
         if self.plane.on_globe:
-            points = self.plane.to_degrees(points)
-        else:
-            warnings.warn(
-                "The locations have no lon and lat that match their x_mi and y_mi, so the GeoJSON "
-                "is in miles. Add those columns to put it on a world map.",
-                InputWarning,
-                stacklevel=2,
-            )
-        lines = points.reshape(-1, 2, 2).tolist()
-        return [{"type": "LineString", "coordinates": line} for line in lines]
+            lines = self.plane.to_degrees(points).reshape(-1, 2, 2)
+            # Not rounded, so that a path read back from the file hits the same points.
+            return [lines_geometry([line], decimals=20) for line in lines]
+        warnings.warn(
+            "The locations have no lon and lat that match their x_mi and y_mi, so the GeoJSON is "
+            "in miles. Add those columns to put it on a world map.",
+            InputWarning,
+            stacklevel=2,
+        )
+        return [
+            {"type": "LineString", "coordinates": it} for it in points.reshape(-1, 2, 2).tolist()
+        ]
 
 
 @kernel

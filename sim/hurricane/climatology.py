@@ -1,7 +1,7 @@
 """The parameters of the track generator."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,20 +9,25 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.arrays import Floats
-from ..fitted import read_fitted
+from ..fitted import as_lines, checked_arrays, read_fitted, stored_fields
 
 ATLANTIC = Path(__file__).with_name("atlantic.json")
 CELL_DEGREES = 2.5
+WIND_NODES_KT = np.array([20.0, 40.0, 65.0, 95.0, 130.0])
+SHOCK_LEVELS = 256  # so that a byte of a random number picks one
 BACKGROUND_KT = 26.7  # what a storm decays towards over land (Kaplan and DeMaria)
-WIND_CLASSES_KT = (32.5, 62.5)  # between depression, tropical storm and hurricane
-TREND_WEIGHT = 0.5  # of the latest step, in the running mean of a storm's growth
+COAST_WINDS_KT = (34, 64, 96)
+COAST_RANKS = (1, 2, 3, 5, 8, 12)
 
 
 @dataclass(frozen=True, eq=False)
 class Climatology:
     """How storms of at least 34 knots begin, move, strengthen and end. See `fit_climatology`.
 
-    A step lasts six hours. Grids are by longitude and latitude, from `corner`, 2.5° apart.
+    A step lasts six hours. Grids are by longitude and latitude, from `corner`, 2.5° apart, and by
+    wind, at 20, 40, 65, 95 and 130 knots. A regression is its intercept, its slopes and then its
+    deviation; `generator.py` has the equations. One without a `falloff` has format 1, whose
+    arrays `format_1.py` describes.
 
     Attributes
     ----------
@@ -31,20 +36,28 @@ class Climatology:
     genesis
         The record's first steps: lon, lat, degrees east and north, wind (knots), day.
     motion
-        A grid, for east and for north, of the regression of a step (degrees) on the one before:
-        intercept, slope and deviation.
+        A grid of regressions of a step, in degrees to the east and to the north.
     growth
-        A grid, by class of wind, of the regression of the change in log wind at sea on its running
-        mean and on log wind: intercept, two slopes and deviation.
+        A grid of regressions of the change in log wind at sea.
     shocks
-        Quantiles of the standardised residuals, for east, north, and growth by class.
+        Quantiles of the standardised residuals, for east, north, and growth at each wind.
     ending
-        A grid of the chance that a step is the last, by class of wind.
+        A grid of the chance that a step is the last: before and past the storm's peak, and at
+        sea and ashore.
     decay
-        The rate per hour at which wind falls towards the background over land, and the top wind.
+        A grid of the log share of wind above the background that two hours inland take.
     size
-        The regression of the log radius of maximum wind (miles) on wind and absolute latitude:
-        intercept, two slopes and deviation.
+        The regression of the log radius of maximum wind (miles) on wind and absolute latitude.
+    falloff
+        The coefficients of the wind profile, as in `wind.py`.
+    top_kt
+        The highest wind on record, which no storm exceeds.
+    years
+        How many seasons were fitted.
+    coast
+        What the record shows on and near land, every half degree: lon, lat, the storms within 50
+        nautical miles at 34, 64 and 96 knots or more, and the 1st, 2nd, 3rd, 5th, 8th and 12th
+        highest wind (knots) that a storm brought.
     """
 
     description: str
@@ -57,12 +70,21 @@ class Climatology:
     ending: Floats
     decay: Floats
     size: Floats
+    falloff: Floats | None = None
+    top_kt: float | None = None
+    years: int | None = None
+    coast: Floats | None = None
+
+    @property
+    def format(self) -> int:
+        """The version of the stored form, which also says which generator it is for."""
+        return 1 if self.falloff is None else 2
 
     @staticmethod
     @cache
     def atlantic() -> "Climatology":
         """The shipped fit for the North Atlantic."""
-        return _checked(json.loads(ATLANTIC.read_text(encoding="utf-8")))
+        return _checked(json.loads(ATLANTIC.read_text(encoding="utf-8")), 2)
 
     @staticmethod
     def read(path: str | Path) -> "Climatology":
@@ -71,38 +93,41 @@ class Climatology:
 
     def to_json(self) -> str:
         """The parameters to four significant digits, with a line for each."""
-
-        def text(value: str | Floats) -> str:
-            if not isinstance(value, str):
-                value = np.vectorize(lambda number: float(f"{number:.4g}"))(value).tolist()
-            return json.dumps(value, separators=(",", ":"))
-
-        return "{\n" + ",\n".join(f'"{k}": {text(v)}' for k, v in asdict(self).items()) + "\n}"
+        return as_lines(stored_fields(self), digits=4)
 
     def typical_rmax(self, wind_kt: Floats, lat: Floats) -> Floats:
         """The median radius of maximum wind, in miles."""
-        return np.asarray(np.exp(self.size[0] + self.size[1] * wind_kt + self.size[2] * abs(lat)))
+        return median_rmax(self.size, wind_kt, lat)
 
 
-def _checked(fields: dict[str, Any]) -> Climatology:
+def median_rmax(size: Floats, wind_kt: Floats, lat: Floats) -> Floats:
+    """The radius of maximum wind in miles, by the regression `size`."""
+    return np.asarray(np.exp(size[0] + size[1] * wind_kt + size[2] * abs(lat)))
+
+
+def _checked(fields: dict[str, Any], version: int) -> Climatology:
     description = str(fields.pop("description"))
-    arrays = {name: np.array(value, dtype=float) for name, value in fields.items()}
-    grid, storms = arrays["ending"].shape[:2], arrays["genesis"].shape[:1]
-    shapes = {
+    grid = np.shape(fields["ending"])[:2]
+    nodes = (*grid, len(WIND_NODES_KT))
+    shapes: dict[str, tuple[int | None, ...]] = {
         "season": (2,),
         "corner": (2,),
-        "genesis": (*storms, 6),
-        "motion": (*grid, 2, 3),
-        "growth": (*grid, 3, 4),
-        "shocks": (5, *arrays["shocks"].shape[-1:]),
-        "ending": (*grid, 3),
-        "decay": (2,),
+        "genesis": (None, 6),
         "size": (4,),
     }
-    for name, shape in shapes.items():
-        array = arrays[name]
-        if array.shape != shape or not array.size or not np.isfinite(array).all():
-            raise ValueError(f"'{name}' needs finite numbers in the shape {shape}")
+    if version == 1:
+        shapes |= {"motion": (*grid, 2, 3), "growth": (*grid, 3, 4), "shocks": (5, None)}
+        shapes |= {"ending": (*grid, 3), "decay": (2,)}
+    else:
+        shapes |= {"motion": (*nodes, 2, 4), "growth": (*nodes, 6), "ending": (*nodes, 2, 2)}
+        shapes |= {"shocks": (2 + len(WIND_NODES_KT), SHOCK_LEVELS), "decay": nodes}
+        shapes |= {"falloff": (5,), "top_kt": (), "years": ()}
+        shapes |= {"coast": (None, 2 + len(COAST_WINDS_KT) + len(COAST_RANKS))}
+    arrays: dict[str, Any] = checked_arrays(fields, shapes)
     if not 0 < arrays["season"][0] < 1000:
         raise ValueError("'season' needs a mean number of storms from 0 to 1000")
+    if version > 1:
+        arrays |= {"top_kt": float(arrays["top_kt"]), "years": int(arrays["years"])}
+        if arrays["years"] < 1 or not 34 <= arrays["top_kt"] <= 250:
+            raise ValueError("'years' needs to be 1 or more, and 'top_kt' from 34 to 250")
     return Climatology(description, **arrays)

@@ -8,12 +8,15 @@ import pandas as pd
 
 from ...scenarios import InputError
 from ...scenarios.arrays import Ints
+from ...scenarios.coordinates import MILES_PER_DEGREE
 from ...scenarios.errors import suggest
-from ...scenarios.hurricane.tracks import MILES_PER_DEGREE, Tracks
+from ...scenarios.hurricane.tracks import Tracks
 from ...scenarios.settings import Amount, checked
-from ..years import year_range
+from ..years import in_words, year_range
+from . import format_1
 from .climatology import Climatology
 from .generator import generate_tracks, season_counts
+from .record import whole_seasons
 
 
 class Seasons(NamedTuple):
@@ -52,7 +55,8 @@ class Generated:
     def sample(self, rng: np.random.Generator, count: int) -> Seasons:
         """`count` independent seasons."""
         season = np.arange(count).repeat(season_counts(self.climatology, rng, count))
-        tracks = generate_tracks(self.climatology, rng, len(season))
+        generate = format_1.generate_tracks if self.climatology.format == 1 else generate_tracks
+        tracks = generate(self.climatology, rng, len(season))
         return Seasons(tracks, season, ["generated"] * count)
 
 
@@ -74,21 +78,19 @@ class Replayed:
         wind_spread: Amount = 0,
     ) -> None:
         first, last = year_range(record["season"], years)
-        record = record[record["season"].between(first, last)]
         if storms == []:
             raise InputError("'storms' is empty. Name some, or remove it to replay whole seasons.")
-        known = record["storm"].unique().tolist()
-        for storm in set(storms or []) - set(known):
-            raise InputError(f"the record has no storm {storm!r}. {suggest(storm, known)}")
-        record = record[record["storm"].isin(storms)] if storms else record
-        heads = record.groupby("storm", sort=False).head(1)
         if storms:
+            record = _named(record[record["season"].between(first, last)], storms)
+            heads = record.groupby("storm", sort=False).head(1)
             season, names = np.arange(len(heads)), (heads["storm"] + " " + heads["name"]).tolist()
             self._what = f"one of {len(names)} recorded storms"
         else:
-            season = heads["season"].to_numpy() - first
-            names = [str(year) for year in range(first, last + 1)]
-            self._what = f"one recorded season of {first} to {last}"
+            seasons = whole_seasons(record, first, last)
+            record = record[record["season"].isin(seasons)]
+            of_storms = record.groupby("storm", sort=False)["season"].first()
+            season, names = np.searchsorted(seasons, of_storms), list(map(str, seasons))
+            self._what = f"one recorded season of {in_words(seasons)}"
         order = np.argsort(season, kind="stable")
         self.recorded = Seasons(Tracks.from_record(record)[order], season[order], names)
         self.shift_mi, self.wind_spread, self.whole_seasons = shift_mi, wind_spread, not storms
@@ -96,10 +98,9 @@ class Replayed:
     @property
     def description(self) -> str:
         """What one season is."""
-        change = (
-            f"with each storm shifted by about {self.shift_mi:g} miles and its wind changed by "
-            f"about {self.wind_spread:.0%}"
-        )
+        change = f"with each storm shifted by about {self.shift_mi:g} miles"
+        if self.wind_spread:
+            change += f" and its wind changed by about {self.wind_spread:.0%}"
         return f"Each draw is {self._what}, {change if self.perturbed else 'as it was'}."
 
     @property
@@ -124,3 +125,23 @@ class Replayed:
         )
         season = np.arange(count).repeat([len(each) for each in members])
         return Seasons(tracks, season, [names[each] for each in chosen])
+
+
+def years_behind(source: SeasonSource) -> int | None:
+    """How many recorded seasons a source of whole seasons rests on, if that is known."""
+    if isinstance(source, Replayed):
+        return len(source.recorded.names)
+    return source.climatology.years if isinstance(source, Generated) else None
+
+
+def _named(record: pd.DataFrame, storms: list[str]) -> pd.DataFrame:
+    winds = record.groupby("storm", sort=False)["wind_kt"].count()
+    for storm in storms:
+        if storm not in winds.index:
+            raise InputError(f"the record has no storm {storm!r}. {suggest(storm, winds.index)}")
+        if not winds[storm]:
+            raise InputError(
+                f"the record has no wind for storm {storm!r}, so its harm is unknown. Remove it "
+                "from 'storms', or add its winds to the file."
+            )
+    return record[record["storm"].isin(storms)]

@@ -5,17 +5,34 @@ from pathlib import Path
 from ...scenarios.hurricane import read_record
 from ..fitted import check_one_source
 from .climatology import Climatology
+from .fit import fit_climatology
+from .record import reliable_years
 from .seasons import Generated, Replayed, SeasonSource
 
-
-def generated(climatology: Path | None) -> Generated:
-    """Seasons of a stored climatology, or else of the North Atlantic."""
-    return Generated(Climatology.read(climatology)) if climatology else Generated()
+PERTURBED_MI = 52  # 0.75 degrees: enough to fill the gaps between tracks, and to keep their pattern
 
 
-def generated_or_replayed(
-    climatology: Path | None, record: Path | None, storms: list[str] | None
+def season_source(
+    *,
+    climatology: Path | None,
+    record: Path | None,
+    years: tuple[int, int] | None,
+    perturbed: bool,
+    storms: list[str] | None = None,
+    fits_record: bool = False,
 ) -> SeasonSource:
-    """The same, or else the seasons of a `record`, or single `storms` of it."""
-    check_one_source(record, climatology, storms=storms)
-    return Replayed(read_record(record), storms=storms) if record else generated(climatology)
+    """Seasons of a stored `climatology`, of the North Atlantic's, or of a `record`.
+
+    A record's tracks are replayed, and moved at random if `perturbed`. With `fits_record`, a
+    record that is not perturbed is fitted instead.
+    """
+    check_one_source(record, climatology, years=years, storms=storms, perturbed=perturbed or None)
+    if record is None:
+        return Generated(Climatology.read(climatology)) if climatology else Generated()
+    fixes = read_record(record)
+    if perturbed:
+        years = years if storms else reliable_years(fixes, years)
+        return Replayed(fixes, years=years, storms=storms, shift_mi=PERTURBED_MI)
+    if fits_record:
+        return Generated(fit_climatology(fixes, years=years))
+    return Replayed(fixes, years=years, storms=storms)

@@ -1,7 +1,8 @@
 """The hazards that a pre-positioning study can name."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,11 +15,15 @@ from ...scenarios.hurricane import read_record
 from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
 from ...scenarios.settings import Amount, check_settings, checked
 from ...scenarios.tables import Source
-from ..fitted import check_one_source
+from ..evidence import Evidence
 from ..hazard import Listed, Stream, seed_of
-from ..hurricane import Generated, Replayed, fit_climatology
+from ..hurricane import Replayed
+from ..hurricane.evidence import at_places
 from ..hurricane.seasons import Seasons, SeasonSource
-from ..hurricane.sources import generated
+from ..hurricane.severe import NOTE, Exposure, SevereSeasons, severe_seasons
+from ..hurricane.sources import season_source
+from ..hurricane.strikes import season_rate
+from ..rate import Rate
 from .impact import ImpactModel, by_commodity
 
 _CALIBRATION_SEASONS = 8192
@@ -28,7 +33,8 @@ _CALIBRATION_SEASONS = 8192
 class StormSeasons:
     """Seasons of storms over the network. Demands add up, and the worse damage applies.
 
-    `support` holds every season if they are recorded ones, replayed as they were.
+    `support` holds every season if they are recorded ones, replayed as they were. With `severe`,
+    the seasons are weighted.
     """
 
     block: ClassVar[int] = 256
@@ -37,21 +43,48 @@ class StormSeasons:
     model: ImpactModel
     support: Impacts | None = None
     scaled: bool = False
+    severe: SevereSeasons | None = None
 
     @property
     def per_year(self) -> float:
         """One draw a year; or 0, for single storms, whose rate is unknown."""
         return float(getattr(self.source, "whole_seasons", True))
 
+    @cached_property
+    def rate(self) -> Rate | None:
+        """The same, with the uncertainty of how often hurricanes strike where people live."""
+        roads = self.model.problem.roads
+        return season_rate(self.source, roads.degrees[roads.population > 0])
+
     @property
     def description(self) -> str:
         """What a draw is."""
         scaled = " Demand is scaled to the study's mean_demand." if self.scaled else ""
-        return f"{self.source.description} {self.model.description}{scaled}"
+        weighted = f" {NOTE}" if self.severe else ""
+        return f"{self.source.description} {self.model.description}{scaled}{weighted}"
 
     def sample(self, rng: np.random.Generator, count: int) -> Impacts:
         """`count` independent seasons."""
-        return self.merge(self.source.sample(rng, count))
+        if self.severe is None:
+            return self.merge(self.source.sample(rng, count))
+        seasons, weights, _ = self.severe.sample(rng, count)
+        return replace(self.merge(seasons), weights=weights)
+
+    def tilted(self) -> "StormSeasons | None":
+        """The same seasons in weighted draws, which favour storms that leave many in need."""
+        return replace(self, severe=self._severe) if self._severe else None
+
+    @cached_property
+    def _severe(self) -> SevereSeasons | None:
+        roads = self.model.problem.roads
+        return severe_seasons(
+            self.source, Exposure(roads.degrees, roads.population, self.model.need)
+        )
+
+    def against_record(self) -> Evidence | None:
+        """Generated storms beside the record's, at the nodes with most people."""
+        roads = self.model.problem.roads
+        return at_places(self.source, roads.degrees, roads.population, roads.labels)
 
     def storms(self, rng: np.random.Generator) -> tuple[Floats, Impacts]:
         """One season's harmful storms, one by one: the day of each landfall, and its impact."""
@@ -103,17 +136,16 @@ def hurricane(
     years: tuple[int, int] | None = None,
     impact: dict[str, Any] | None = None,
     mean_demand: dict[str, Amount] | None = None,
+    perturbed: bool = False,
 ) -> StormSeasons:
     """Generated seasons: of the North Atlantic, or fitted to a HURDAT2 or IBTrACS record.
 
     `impact` holds the settings of `ImpactModel`. `mean_demand`, in units per season, takes the
-    place of its `per_person`.
+    place of its `per_person`. With `perturbed`, the record's own tracks are moved at random.
     """
-    check_one_source(record, climatology, years=years)
-    if record:
-        source = Generated(fit_climatology(read_record(record), years=years))
-    else:
-        source = generated(climatology)
+    source = season_source(
+        climatology=climatology, record=record, years=years, perturbed=perturbed, fits_record=True
+    )
     return _seasons(problem, source, impact or {}, mean_demand)
 
 

@@ -1,10 +1,9 @@
 """The hazards that a retrofit study can name."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
-from ...scenarios import InputWarning
+from ...scenarios.errors import warn
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Amount, checked
 from ...scenarios.tables import Source
@@ -26,22 +25,24 @@ def tornado(
     region: dict[str, Any] | None = None,
     climatology: Path | None = None,
 ) -> Tornadoes:
-    """Tornadoes of the national climatology, a stored one, or one fitted to an SPC file.
+    """Tornadoes of the national map, a stored climatology, or one fitted to an SPC file.
 
-    `years` and `region` are those of `fit_climatology`.
+    `region` holds a `lon` and a `lat`, at which the map is read in place of the town's own. With a
+    `record` and a `radius_mi`, that circle alone is fitted. `years` are the first and last to fit.
     """
-    check_one_source(record, climatology, years=years, region=region or None)
-    fitted = Climatology.read(climatology) if climatology else None
+    check_one_source(record, climatology, years=years)
+    fitted, region = Climatology.read(climatology) if climatology else None, region or None
     if record is not None:
-        fitted = fit_climatology(read_spc(record), years=years, region=region)
+        circle = region if region and region.keys() - {"lon", "lat"} else None
+        fitted = fit_climatology(read_spc(record), years=years, region=circle)
+        region = None if circle else region
     lon, lat = problem.plane.centre or (0, 0)
     if 67 < lon < 125 and 24 < lat < 50:
-        message = (
+        warn(
             f"the town lies at lon {lon:.2f}, in Asia. If it is in the United States, the sign of "
             "lon is flipped, and paths cross its mirror image. Make western longitudes negative."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return Tornadoes(problem.points, fitted, problem.plane, min_rating=min_rating)
+    return Tornadoes(problem.points, fitted, problem.plane, min_rating=min_rating, region=region)
 
 
 @checked

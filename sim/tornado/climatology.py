@@ -1,7 +1,7 @@
 """A tornado climatology: how often tornadoes of each rating come, when, and in what shape."""
 
 import json
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,8 @@ from pydantic import TypeAdapter
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from ...scenarios.arrays import Floats
-from ..fitted import read_fitted
+from ..fitted import as_lines, read_fitted, stored_fields
+from .rate_map import PER_SQ_MI, RateMap
 
 NATIONAL = Path(__file__).with_name("national.json")
 _PLASTIC = 1.324717957244746  # multiples of its inverse powers spread evenly over the square
@@ -63,20 +64,43 @@ class Rating:
         heading = np.interp(by_heading % 1, edges, np.linspace(0, 360, len(edges)))
         return self.length.quantile(by_length), width, heading
 
+    def mean_area(self) -> float:
+        """That of a path, in square miles."""
+        length, width, _ = self.shapes(2**12)
+        return float((length * width).mean())
+
 
 @dataclass(frozen=True)
 class Climatology:
-    """Tornadoes by rating, from EF0 to EF5, spread evenly over an area. See `fit_climatology`."""
+    """Tornadoes by rating, from EF0 to EF5, on an area of land. See `fit_climatology`.
+
+    Attributes
+    ----------
+    years
+        The length of the record. One without it has format 1.
+    error
+        The standard error of the rate of EF2 or more, as a share of it.
+    map
+        How rates and sizes differ within the area. Without one they are even.
+    """
 
     description: str
     area_sq_mi: float
     ratings: tuple[Rating, ...]
+    years: int | None = None
+    error: float | None = None
+    map: RateMap | None = None
+
+    @property
+    def format(self) -> int:
+        """The version of the stored form."""
+        return 1 if self.years is None else 2
 
     @staticmethod
     @cache
     def national() -> "Climatology":
         """The shipped fit for the contiguous United States."""
-        return TypeAdapter(Climatology).validate_json(NATIONAL.read_bytes())
+        return _checked(json.loads(NATIONAL.read_text(encoding="utf-8")), 2)
 
     @staticmethod
     def read(path: str | Path) -> "Climatology":
@@ -84,15 +108,44 @@ class Climatology:
         return read_fitted(Path(path), "tornado", _checked)
 
     def to_json(self) -> str:
-        """The parameters, to six significant digits."""
-        text = json.dumps(asdict(self))
-        return json.dumps(
-            json.loads(text, parse_float=lambda x: float(f"{float(x):.6g}")), indent=1
+        """The parameters to six significant digits, with a line for each."""
+        return as_lines(stored_fields(self), digits=6)
+
+    def at(self, lon: float, lat: float, radius_mi: float = 0) -> "Climatology | None":
+        """That of 10,000 square miles like those at a place, or in a circle. None off the map."""
+        if self.map is None or (local := self.map.at(lon, lat, radius_mi)) is None:
+            return None
+        longer, wider = local.sizes.tolist()
+        ratings = tuple(
+            replace(
+                it,
+                per_year=per_year,
+                length=Gamma(it.length.shape, longer * it.length.mean_mi),
+                width=Gamma(it.width.shape, wider * it.width.mean_mi),
+            )
+            for it, per_year in zip(self.ratings, self.by_rating(local.rates).tolist(), strict=True)
         )
+        return Climatology(self.description, PER_SQ_MI, ratings, self.years, local.error)
+
+    def by_rating(self, rates: Floats) -> Floats:
+        """A map's rates, with that of EF3 or more divided as it is in the whole area."""
+        violent = np.array([it.per_year for it in self.ratings[3:]])
+        shares = violent / violent.sum() if violent.any() else violent
+        return np.concatenate([rates[..., :3], rates[..., 3:] * shares], axis=-1)
 
 
-def _checked(fields: dict[str, Any]) -> Climatology:
-    found = TypeAdapter(Climatology).validate_python(fields)
+def _checked(fields: dict[str, Any], version: int) -> Climatology:
+    found = Climatology(
+        str(fields["description"]),
+        TypeAdapter(float).validate_python(fields["area_sq_mi"]),
+        TypeAdapter(tuple[Rating, ...]).validate_python(fields["ratings"]),
+    )
+    if version > 1:
+        years, error = int(fields["years"]), float(fields["error"])
+        if years < 1 or not 0 < error <= 1:
+            raise ValueError("'years' needs to be 1 or more, and 'error' above 0 and up to 1")
+        rate_map = RateMap.from_stored(fields["map"]) if "map" in fields else None
+        found = replace(found, years=years, error=error, map=rate_map)
     if len(found.ratings) != 6 or not 0 < found.area_sq_mi < np.inf:
         raise ValueError("it needs six ratings, and an area above 0")
     for at, it in enumerate(found.ratings):

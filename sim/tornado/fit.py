@@ -1,24 +1,21 @@
 """Fit a climatology to the tornado record."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 from scipy.special import ndtri
 
-from ...scenarios import InputError
-from ...scenarios.coordinates import Plane
-from ...scenarios.geometry import area, convex_hull
-from ...scenarios.settings import Positive, check_settings, checked
-from ..years import year_range
+from ...scenarios.settings import checked
+from ..years import in_words
 from .climatology import Climatology, Gamma, Rating
+from .map_fit import fit_map
+from .territory import Sample, sample_of
 
 SECTORS = 24
 _EF_SCALE_SINCE = 2007
 _MAXIMUM_WIDTH_SINCE = 1995
-_CONTIGUOUS_US_SQ_MI = 3_120_000
-_FEWEST_TORNADOES = 30
+_FEWEST_YEARS_FOR_SIZE = 5
 _FEWEST_FOR_SIZE = 8
 _FEWEST_FOR_SHARES = 80
 
@@ -35,39 +32,29 @@ def fit_climatology(
     Parameters
     ----------
     years
-        The first and last year to use. The default starts in 2007, with the Enhanced Fujita scale,
-        if that leaves five years or more.
+        The first and last year to use. The default starts in 1990, with Doppler radar, if that
+        leaves five years or more. Sizes are those since 2007, when the Enhanced Fujita scale
+        began, on the same condition.
     region
-        `lon`, `lat` and `radius_mi` of a circle that lies within the record's territory. The
-        default is the contiguous United States, or the part of it that the record covers.
+        `lon`, `lat` and `radius_mi` of a circle, whose land then has one even rate. The default
+        is a map of all the land that the record covers.
     """
-    first, last = year_range(record["year"], years)
-    if years is None and last >= _EF_SCALE_SINCE + 4:
-        first = max(first, _EF_SCALE_SINCE)
-    # Tornadoes go unrated when they damage nothing, and such ones used to be filed as 0.
-    record = record.assign(rating=record["rating"].clip(lower=0)).dropna(subset=["lon", "lat"])
-    if region is None:
-        record, square_miles, where = _whole(record)
-    else:
-        circle = check_settings(_circle, region, "region.")
-        record, square_miles, where = _circle(record, **circle)
-    record = record[record["year"].between(first, last)]
-    if len(record) < _FEWEST_TORNADOES or square_miles <= 0:
-        raise InputError(
-            f"the record has {len(record)} tornadoes {where} in {first} to {last}, and a fit needs "
-            f"{_FEWEST_TORNADOES} spread over an area. Widen the region or the years, and check "
-            "that western longitudes are negative."
-        )
-    description = f"the {len(record):,} tornadoes that SPC recorded {where} in {first} to {last}"
-    if first < _MAXIMUM_WIDTH_SINCE:
+    sample = sample_of(record, years, region)
+    record = sample.tornadoes
+    description = (
+        f"the {len(record):,} tornadoes on record {sample.where} in {in_words(sample.years)}"
+    )
+    sized = record.dropna(subset=["length_mi", "width_mi"])
+    if (sample.years >= _EF_SCALE_SINCE).sum() >= _FEWEST_YEARS_FOR_SIZE:
+        sized = sized[sized["year"] >= _EF_SCALE_SINCE]
+    elif sample.years[0] < _MAXIMUM_WIDTH_SINCE:
         description += f" (whose widths are means before {_MAXIMUM_WIDTH_SINCE}, and maxima since)"
 
     ratings, borrowed = [], []
     for rating in range(6):
-        own = record[record["rating"] == rating]
-        sized = own.dropna(subset=["length_mi", "width_mi"])
-        if len(sized) >= _FEWEST_FOR_SIZE:
-            size = _gamma(sized["length_mi"]), _gamma(sized["width_mi"]), _correlation(sized)
+        own, paths = record[record["rating"] == rating], sized[sized["rating"] == rating]
+        if len(paths) >= _FEWEST_FOR_SIZE:
+            size = _gamma(paths["length_mi"]), _gamma(paths["width_mi"]), _correlation(paths)
         else:
             national = Climatology.national().ratings[rating]
             size = national.length, national.width, national.correlation
@@ -76,34 +63,22 @@ def fit_climatology(
         months = _shares(record["month"] - 1, record["rating"], rating, 12)
         sector = record["heading_deg"] * SECTORS // 360
         headings = _shares(sector, record["rating"], rating, SECTORS)
-        ratings.append(Rating(len(own) / (last - first + 1), months, headings, *size))
+        ratings.append(Rating(float(own["per_year"].sum()), months, headings, *size))
     if borrowed:
         description += f", with national path sizes for {' and '.join(borrowed)}, which are too few"
-    return Climatology(description, square_miles, tuple(ratings))
+    rate_map = fit_map(sample, sized, ratings) if region is None else None
+    area = float(sample.square_miles.sum())
+    return Climatology(
+        description, area, tuple(ratings), len(sample.years), _error(sample), rate_map
+    )
 
 
-def _whole(record: pd.DataFrame) -> tuple[pd.DataFrame, float, str]:
-    record = record[record["lon"].between(-125, -66) & record["lat"].between(24, 50)]
-    if record.empty:
-        return record, 0.0, "in the contiguous United States"
-    degrees = record[["lon", "lat"]].to_numpy()
-    miles = Plane.around(degrees).to_miles(degrees)
-    covered = area(miles[convex_hull(miles)])
-    if covered > 0.8 * _CONTIGUOUS_US_SQ_MI:
-        return record, _CONTIGUOUS_US_SQ_MI, "in the contiguous United States"
-    return record, covered, f"in the {covered:,.0f} square miles that the file covers"
-
-
-def _circle(
-    record: pd.DataFrame,
-    *,
-    lon: Annotated[float, Field(ge=-180, le=180)],
-    lat: Annotated[float, Field(ge=-90, le=90)],
-    radius_mi: Positive,
-) -> tuple[pd.DataFrame, float, str]:
-    miles = Plane(centre=(lon, lat)).to_miles(record[["lon", "lat"]].to_numpy())
-    where = f"within {radius_mi:g} miles of lon {lon:g}, lat {lat:g}"
-    return record[np.hypot(*miles.T) <= radius_mi], np.pi * radius_mi**2, where
+def _error(sample: Sample) -> float:
+    """That of the rate of EF2 or more, from its yearly swings, and no less than Poisson's."""
+    strong = sample.tornadoes.loc[sample.tornadoes["rating"] >= 2, "year"]
+    counts = strong.value_counts().reindex(sample.years, fill_value=0).to_numpy()
+    variance = max(counts.var() * len(counts) ** 2 / max(len(counts) - 1, 1), len(strong))
+    return min(float(np.sqrt(variance)) / len(strong), 1.0) if len(strong) else 1.0
 
 
 def _gamma(miles: "pd.Series[float]") -> Gamma:

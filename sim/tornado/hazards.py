@@ -2,7 +2,7 @@
 
 import math
 from copy import copy
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -10,10 +10,15 @@ from pydantic import Field
 from ...scenarios import InputError
 from ...scenarios.arrays import Floats
 from ...scenarios.coordinates import Plane
+from ...scenarios.errors import warn
 from ...scenarios.settings import Limit, Positive, checked
 from ...scenarios.tornado.paths import UNRATED, Paths
+from ..evidence import Evidence
 from ..importance import odds_by_rank
+from ..rate import Rate
 from .climatology import Climatology
+from .evidence import around
+from .locating import Place, locate
 from .placement import Outline
 
 DAYS_PER_YEAR = 365
@@ -28,10 +33,17 @@ _TOUCHES = "given that its damage path touches the town (the convex hull of its 
 class Tornadoes:
     """Tornadoes of a climatology, rated `min_rating` or more, over the town at `points` (miles).
 
+    If the climatology has a map, it is read where `plane` puts the town, or else at the `lon` and
+    `lat` of `region`, which may have a `radius_mi` to average over.
+
     Attributes
     ----------
     per_year
-        How many such tornadoes touch the town.
+        How many such tornadoes touch the town; 0 outside the map, where that is not known.
+    rate
+        The same with its uncertainty, or None.
+    origin
+        A sentence that says where shapes and rate come from.
     """
 
     @checked
@@ -42,10 +54,15 @@ class Tornadoes:
         plane: Plane | None = None,
         *,
         min_rating: EFRating = 2,
+        region: dict[str, Any] | None = None,
     ) -> None:
-        self.climatology = climatology or Climatology.national()
         self.min_rating = min_rating
         self._plane, self._outline = plane or Plane(), Outline(points)
+        degrees = self._plane.place_of(self._outline.centre)
+        town = degrees and Place(*degrees, self._outline.radius)
+        located = locate(climatology or Climatology.national(), town, region)
+        self.climatology, self.origin = located.local, located.origin
+        self._whole, self._place = located.whole, located.place
         ratings = self.climatology.ratings[min_rating:]
         shapes = [rating.shapes(_SHAPES_PER_RATING) for rating in ratings]
         self._length, width, self._heading = np.concatenate(shapes, axis=1)
@@ -53,26 +70,35 @@ class Tornadoes:
         density = np.array([rating.per_year for rating in ratings]) / self.climatology.area_sq_mi
         catchment = self._outline.catchment(self._length, self._half_width, self._heading)
         self._rates = np.cumsum(catchment * density.repeat(_SHAPES_PER_RATING) / _SHAPES_PER_RATING)
-        self.per_year = float(self._rates[-1])
         self._odds = np.ones(len(self._rates))
-        if not self.per_year:
+        if not self._rates[-1]:
             raise InputError(
                 f"'min_rating' is {min_rating}, but none of {self.climatology.description} is that "
                 "strong. Lower it, or widen the region or the years."
             )
+        if min_rating < 2 and not self._whole.ratings[min_rating].per_year:
+            warn(
+                f"'min_rating' is {min_rating}, but none of {self._whole.description} has that "
+                "rating. If the file was cut to strong ones, the rate is far too low."
+            )
+        self.rate = located.rate(float(self._rates[-1]), min_rating)
+        self.per_year = self.rate.per_year if self.rate else 0.0
 
     @property
     def description(self) -> str:
         """What a draw is."""
         text = (
-            f"Each draw is one tornado rated EF{self.min_rating} or more, {_TOUCHES}. Shapes and "
-            f"rate are fitted to {self.climatology.description}; at that rate, one comes every "
-            f"{1 / self.per_year:,.0f} years. Whatever its rating, a tornado does the damage that "
+            f"Each draw is one tornado rated EF{self.min_rating} or more, {_TOUCHES}. "
+            f"{self.origin} Whatever its rating, a tornado does the damage that "
             "the tables give, which is why weak ones are left out by default."
         )
         if self._is_tilted:
             text += " Wide, long paths are drawn more often, and weights undo that."
         return text
+
+    def against_record(self) -> Evidence | None:
+        """The map beside the record, around the town."""
+        return self._place and around(self._whole, self._place.lon, self._place.lat)
 
     def tilted(self) -> Self:
         """The same tornadoes in weighted draws, which favour those that can cover most of town."""
@@ -103,7 +129,7 @@ class Tornadoes:
 class UniformTornadoes:
     """Paths of one half-width, uniform in position, heading and length up to `max_length_mi`.
 
-    With `full_length`, each is as long as it may be. `per_year` only serves the engine.
+    With `full_length`, each is as long as it may be. `per_year` is their rate, if it is known.
     """
 
     @checked
@@ -120,6 +146,7 @@ class UniformTornadoes:
         self.half_width_mi, self.max_length_mi = half_width_mi, max_length_mi
         self.full_length = full_length or math.isinf(max_length_mi)
         self.per_year = per_year
+        self.rate = Rate(per_year, "tornado") if per_year else None
         self._plane, self._outline = plane or Plane(), Outline(points)
 
     @property

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from hazardbench.evaluators import compare
 from hazardbench.scenarios.retrofit import Retrofit, town_tables
@@ -19,6 +18,14 @@ def assert_agree(plain, weighted, keys):
         assert max(plain[low], weighted[low]) <= min(plain[high], weighted[high])
 
 
+def worth_per_draw(problem, plan, hazard, level, draws):
+    """How many plain draws a weighted one is worth, for the chance of a loss above `level`."""
+    found = compare(problem, {"a": plan}, hazard, draws=draws, sampling="importance")
+    above, weights = found.losses["a"].to_numpy() > level, found.weights / found.weights.mean()
+    chance = np.average(above, weights=weights)
+    return chance * (1 - chance) / np.mean((weights * (above - chance)) ** 2)
+
+
 def test_tilted_tornadoes_agree_with_plain_ones_and_need_a_tenth_of_the_draws():
     case = TOWN, {"retrofit": {}}, tornado(TOWN)
     assert_agree(
@@ -26,18 +33,22 @@ def test_tilted_tornadoes_agree_with_plain_ones_and_need_a_tenth_of_the_draws():
         scores(*case, draws=40_000, sampling="importance"),
         ["mean", "median", "cvar95", "q999"],
     )
-    spread = {
-        sampling: np.std(
-            [scores(*case, draws=draws, seed=seed, sampling=sampling)["q999"] for seed in range(40)]
-        )
-        for sampling, draws in (("plain", 40_000), ("importance", 4000))
-    }
-    assert spread["importance"] < spread["plain"]
+    level = scores(*case, draws=400_000)["q999"]
+    assert worth_per_draw(*case, level, draws=100_000) > 10
 
 
-def test_thinned_hurricanes_agree_with_plain_ones():
+def test_bred_hurricanes_agree_with_plain_ones_and_need_far_fewer_draws():
     study = load_study("gulf-seasons")
     case = study.problem, {"facilities": {}}, study.hazard
-    plain, weighted = scores(*case, draws=3000), scores(*case, draws=128, sampling="importance")
+    plain = scores(*case, draws=12_000)
+    weighted = scores(*case, draws=3000, sampling="importance")
+    assert_agree(plain, weighted, ["mean", "median", "cvar95", "q99", "q999"])
+    assert worth_per_draw(*case, weighted["q999"], draws=3000) > 5
+
+
+def test_thinned_draws_agree_with_plain_ones(format_1):
+    """The generator of format 1 cannot be split, so its seasons are thinned."""
+    study = load_study("gulf-seasons", {"hazard.climatology": format_1["hurricane"]})
+    case = study.problem, {"facilities": {}}, study.hazard
+    plain, weighted = scores(*case, draws=2000), scores(*case, draws=64, sampling="importance")
     assert_agree(plain, weighted, ["mean", "cvar95", "q99"])
-    assert weighted["cvar95"] == pytest.approx(plain["cvar95"], rel=0.4)

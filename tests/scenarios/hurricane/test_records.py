@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hazardbench.scenarios import InputError
+from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.hurricane import Tracks, read_record
 
 RADII = "  90,  80,  -999,  60," + "  0," * 8
@@ -44,7 +44,7 @@ def test_ibtracs_units_spurs_and_blanks(tmp_path):
         "B,2001,NA,ANA,2001-06-01 03:00:00,21,191,35,spur-other,45\n",
     )
     assert record["lon"].tolist() == [-170, -169]
-    assert np.array_equal(record["wind_kt"], [40, np.nan], equal_nan=True)
+    assert np.array_equal(record["wind_kt"], [40, 35])
 
 
 def test_ibtracs_dates_from_a_spreadsheet(tmp_path):
@@ -82,3 +82,14 @@ def test_the_real_files(shared, name, storms, fixes, windless):
     assert (record["storm"].nunique(), len(record)) == (storms, fixes)
     assert record["wind_kt"].isna().sum() == windless
     assert len(Tracks.from_record(record)) == storms
+
+
+def test_a_missing_comma_is_mended_with_a_warning(tmp_path):
+    clean = read(tmp_path, HURDAT)
+    with pytest.warns(InputWarning, match="line 2: a comma is missing"):
+        assert read(tmp_path, HURDAT.replace("15.0S, ", "15.0S  ")).equals(clean)
+
+
+def test_a_storm_that_two_downloads_hold_is_read_once(tmp_path):
+    with pytest.warns(InputWarning, match=r"repeats 1 storm \(CP011999\)"):
+        assert len(read(tmp_path, HURDAT + HURDAT)) == 2

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hazardbench.sim.hurricane import Generated, peak_wind
-from hazardbench.sim.hurricane.wind import holland
+from hazardbench.sim.hurricane import Climatology, Generated, peak_wind
+from hazardbench.sim.hurricane.wind import holland, reaches
 
 from support.storms import straight
 
@@ -51,3 +51,10 @@ def test_skipping_weak_winds_keeps_the_strong_ones():
 def test_a_fast_storm_leaves_no_gaps_between_its_points():
     along = np.column_stack([np.full(50, -79.68), np.linspace(25, 27, 50)])
     assert peak_wind(straight(-80, 20, north=1), along).min() > 118
+
+
+def test_the_field_has_each_wind_as_far_out_as_its_reach():
+    storm, levels = straight(-80, 24.99, north=0.001), np.array([34.0, 50, 64])
+    miles = reaches(levels, 120, 20, 25, Climatology.atlantic().falloff)
+    places = np.column_stack([-80 + miles / (69.05 * np.cos(np.radians(25))), np.full(3, 25)])
+    assert peak_wind(storm, places)[0] == pytest.approx(levels, rel=0.01)

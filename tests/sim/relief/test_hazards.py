@@ -18,7 +18,9 @@ def test_the_coarse_screen_loses_no_storm_and_need_follows_the_wind():
     expected = 0.5 * COAST.population * ((wind - 50) / 87).clip(0, 1) ** 2
     assert len(wind) > 10
     near = tracks[hazard._near(tracks)]
-    assert hazard._needs(near, [""] * len(near)).people == pytest.approx(expected)
+    assert hazard._needs(near, [""] * len(near), np.ones(len(near))).people == pytest.approx(
+        expected
+    )
 
 
 def test_in_staging_those_who_stay_need_relief_for_days():

@@ -1,0 +1,80 @@
+"""How often storms strike a study's places, and how well the record knows that."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenarios.arrays import Bools, Floats
+from ...scenarios.hurricane import Tracks
+from ...scenarios.hurricane.tracks import HURRICANE_KT
+from ..hazard import seed_of
+from ..rate import Rate, rate_from_count
+from .seasons import Replayed, SeasonSource, years_behind
+from .wind import peak_wind
+
+_SEASONS_AT_ONCE, _MOST_ROUNDS = 1024, 64
+_STRIKES_FOR_A_RATE = 10_000  # which gives it to 1%
+_STRIKES_FOR_AN_INTERVAL = 400
+_CELLS_PER_DEGREE = 4
+_SHARE_NEARBY = (
+    0.6  # of the wind at a place, that any other in its quarter-degree cell has at least
+)
+
+
+def strikes(tracks: Tracks, places: Floats, least_kt: float) -> Bools:
+    """Whether each storm brings `least_kt` to any of the places (lon, lat), which may be many."""
+    _, few = np.unique((_CELLS_PER_DEGREE * places).round(), axis=0, return_index=True)
+    wind = peak_wind(tracks, places[few], _SHARE_NEARBY * least_kt).max(axis=1, initial=0)
+    unsure = np.flatnonzero((wind >= _SHARE_NEARBY * least_kt) & (wind < least_kt))
+    wind[unsure] = peak_wind(tracks[unsure], places, 0.999 * least_kt).max(axis=1, initial=0)
+    return np.asarray(wind >= least_kt)
+
+
+def storm_rate(source: SeasonSource, places: Floats, least_kt: float) -> Rate | None:
+    """That of the storms which bring `least_kt` to a place. None for single storms of a record."""
+    if not getattr(source, "whole_seasons", True):
+        return None
+    per_year, counted = _strikes_per_year(source, places, least_kt, _STRIKES_FOR_A_RATE)
+    if not (years := years_behind(source)) or not per_year:
+        return Rate(per_year, "storm") if per_year else None
+    expected = per_year * years
+    basis = f"the {_about(expected)} or so such storms in {years} years of record"
+    return rate_from_count(per_year, "storm", 1 / (1 / expected + 1 / counted), basis)
+
+
+def season_rate(source: SeasonSource, places: Floats) -> Rate | None:
+    """One season a year, as uncertain as the number of hurricanes at the places."""
+    if not getattr(source, "whole_seasons", True):
+        return None
+    if not (years := years_behind(source)):
+        return Rate(1.0, "season")
+    longest = years if _is_the_record(source) else None
+    per_year, _ = _strikes_per_year(source, places, HURRICANE_KT, _STRIKES_FOR_AN_INTERVAL)
+    if not per_year:
+        return Rate(1.0, "season", longest_years=longest)
+    expected = _about(per_year * years)
+    basis = f"the {expected} or so hurricanes that strike here in {years} years of record"
+    return replace(rate_from_count(1.0, "season", per_year * years, basis), longest_years=longest)
+
+
+def _strikes_per_year(
+    source: SeasonSource, places: Floats, least_kt: float, enough: int
+) -> tuple[float, float]:
+    """The rate, and how many sampled strikes it rests on: endlessly many if it is exact."""
+    if isinstance(source, Replayed) and _is_the_record(source):
+        tracks, _, names = source.recorded
+        return float(strikes(tracks, places, least_kt).sum() / len(names)), math.inf
+    found = rounds = 0
+    while found < enough and rounds < _MOST_ROUNDS * enough / _STRIKES_FOR_A_RATE:
+        rng, rounds = np.random.default_rng([seed_of("rate"), rounds]), rounds + 1
+        found += int(strikes(source.sample(rng, _SEASONS_AT_ONCE).tracks, places, least_kt).sum())
+    return found / (rounds * _SEASONS_AT_ONCE), found
+
+
+def _is_the_record(source: SeasonSource) -> bool:
+    return isinstance(source, Replayed) and not source.perturbed
+
+
+def _about(count: float) -> str:
+    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
