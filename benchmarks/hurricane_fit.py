@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy.stats import chi2
 
 from hazardbench.scenarios.hurricane import Tracks, read_hurdat2
-from hazardbench.scenarios.hurricane.land import on_land
+from hazardbench.scenarios.land import on_land
 from hazardbench.sim.hurricane import Generated, peak_wind
 from hazardbench.studies.charts import COLOURS
 

@@ -117,7 +117,7 @@ class Estimator:
 
     def quantile(self, values: Floats, level: float) -> Estimate:
         """The least value that the share `level` does not exceed. An open end is infinite."""
-        return self._quantiles(values, [level])[0]
+        return self.quantiles(values, [level])[0]
 
     def tail_scores(self, values: Floats, level: float = TAIL_LEVEL) -> Floats:
         """A score for each draw whose mean is the CVaR, so that CVaRs can be paired."""
@@ -131,12 +131,17 @@ class Estimator:
     def summarise(self, losses: Floats) -> dict[str, float]:
         """The mean, the quantiles and the CVaR with their intervals, and the largest loss."""
         row = self.mean(losses)._asdict()
-        for key, each in zip(QUANTILES, self._quantiles(losses, QUANTILES.values()), strict=True):
+        for key, each in zip(QUANTILES, self.quantiles(losses, QUANTILES.values()), strict=True):
             row |= each.named(key)
         return row | self.cvar(losses).named("cvar95") | {"largest_draw": float(losses.max())}
 
-    def _quantiles(self, values: Floats, levels: Iterable[float]) -> list[Estimate]:
-        """An interval ends where that of the share below leaves the level (Woodruff)."""
+    def quantiles(
+        self, values: Floats, levels: Iterable[float], *, intervals: bool = True
+    ) -> list[Estimate]:
+        """Several at once. An interval ends where that of the share below leaves the level.
+
+        That is Woodruff's method. Without `intervals`, each is a point.
+        """
         count = len(values)
         order = None if self.weights is None else np.argsort(values, kind="stable")
         ranked = np.sort(values) if order is None else values[order]
@@ -150,7 +155,7 @@ class Estimator:
 
         def interval(level: float) -> Estimate:
             value = float(ranked[rank := rank_of(level)])
-            if self.exact:
+            if self.exact or not intervals:
                 return Estimate(value, value, value)
             trials = (
                 count if weights is None else Estimator(weights)._trials(np.arange(count) < rank)

@@ -17,7 +17,7 @@ from ..evaluators.words import figure, percent
 from .findings import Plot
 from .output import printable
 from .results import Results
-from .tables import ranked
+from .tables import ranked, unit_per_draw
 
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -112,14 +112,17 @@ def draw_plot(plot: Plot) -> str:
     def draw(axes: Axes) -> None:
         lines, names = [], [shorten(name, 30) for name in (*plot.series, *plot.marks)]
         styles = zip(cycle(COLOURS), cycle(_DASHES), cycle(MARKERS))
-        for (x, y), (colour, dashes, marker) in zip(plot.series.values(), styles, strict=False):
-            alone = len(x) == 1
-            shape: dict[str, Any] = (
-                {"marker": marker}
-                if plot.style == "lines" or alone
-                else {"drawstyle": "steps-post"}
-            )
-            lines += axes.plot(x, np.array(y, dtype=float), color=colour, ls=dashes, **shape)
+        for (name, (x, y)), (colour, dashes, marker) in zip(
+            plot.series.items(), styles, strict=False
+        ):
+            shape: dict[str, Any] = {"ls": dashes}
+            if name in plot.points:
+                shape = {"marker": marker, "ls": "", "markersize": 4.5}
+            elif plot.style == "lines" or len(x) == 1:
+                shape["marker"] = marker
+            elif plot.style != "return":
+                shape["drawstyle"] = "steps-post"
+            lines += axes.plot(x, np.array(y, dtype=float), color=colour, **shape)
         for place, dashes in zip(plot.marks.values(), cycle((":", "-."))):
             lines.append(axes.axvline(place, color="black", ls=dashes, lw=1.2))
         for text, across, up in plot.notes:
@@ -131,6 +134,10 @@ def draw_plot(plot: Plot) -> str:
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
             axes.yaxis.set_minor_formatter(NullFormatter())
+        if plot.style == "return":
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda years, _: figure(years)))
+            axes.xaxis.set_minor_formatter(NullFormatter())
         axes.set(xlabel=plot.x, ylabel=plot.y)
         axes.margins(0.1 if plot.notes else 0.04)
         axes.grid()
@@ -161,5 +168,5 @@ def _label_numbers(axis: Axis) -> None:
 
 def _label_losses(axes: Axes, results: Results) -> None:
     _label_numbers(axes.xaxis)
-    axes.set_xlabel(results.manifest["unit"])
+    axes.set_xlabel(unit_per_draw(results))
     axes.grid(axis="x")

@@ -21,20 +21,23 @@ class Plot:
     ----------
     style
         "lines" joins marked points, "steps" holds each y until the next x, and "tail" does so for
-        shares on a logarithmic scale.
+        shares on a logarithmic scale. "return" has years on a logarithmic scale as its x.
     marks
         Named values of x, each drawn as an upright line.
     notes
         Texts, each with the x and y at which it stands.
+    points
+        The series that are drawn as marks alone.
     """
 
     caption: str
     x: str
     y: str
     series: Mapping[str, tuple[Sequence[Any], Sequence[float]]]
-    style: Literal["lines", "steps", "tail"] = "lines"
+    style: Literal["lines", "steps", "tail", "return"] = "lines"
     marks: Mapping[str, float] = field(default_factory=dict)
     notes: Sequence[tuple[str, float, float]] = ()
+    points: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)

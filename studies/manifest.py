@@ -2,14 +2,17 @@
 
 import json
 import platform
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from ..optim.fingerprints import versions
 from ..sim.hazard import support_of
+from ..sim.rate import rate_of
 from .document import sha256
 from .output import plain
+from .per_year import rate_in_words
 from .study import Study
 
 RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 2
@@ -18,10 +21,11 @@ RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 2
 def make_manifest(study: Study) -> dict[str, Any]:
     """The manifest for a run of `study`."""
     engine = study.engine if study.replications else None
-    support = support_of(study.hazard)
+    support, rate = support_of(study.hazard), rate_of(study.hazard)
     notes = {
         "problem": study.problem.description,
         "hazard": study.stream.hazard.description,
+        **({"rate": rate_in_words(rate)} if rate else {}),
         "worst_case": study.worst_case.description,
         **({"engine": engine.description} if engine else {}),
     }
@@ -36,6 +40,8 @@ def make_manifest(study: Study) -> dict[str, Any]:
         "title": study.title,
         "problem": study.problem.kind,
         "unit": study.problem.unit,
+        "per": rate.draw if rate else "event",
+        "rate": rate and asdict(rate),
         "seed": study.seed,
         "draws": study.draws if support is None else len(support),
         "exact": support is not None,

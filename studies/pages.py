@@ -14,6 +14,7 @@ from ..sim import Worst
 from . import charts, tables
 from .analyses.analysis import Analysis
 from .findings import Finding, Plot, exceedance
+from .per_year import return_curves
 from .results import Results
 from .study import Study
 
@@ -38,7 +39,9 @@ def render_report(results: Results, maps: Mapping[str, str]) -> str:
     """The report, with `maps` as SVG by policy."""
     worst, findings = results.comparison.worst, dict(results.findings)
     leading = [findings.pop(name) for name in results.findings if name.startswith(_LEADING)]
-    tails, pictures = exceedance(results.comparison, results.losses, results.manifest["unit"]), {}
+    tails = exceedance(results.comparison, results.losses, tables.unit_per_draw(results))
+    curves = results.yearly and return_curves(results.yearly, results.manifest["unit"])
+    pictures = {}
     if not results.losses.empty:
         pictures = {draw.__name__: draw(results) for draw in (charts.ranking, charts.distributions)}
         pictures["exceedance"] = charts.draw_plot(tails)
@@ -50,6 +53,9 @@ def render_report(results: Results, maps: Mapping[str, str]) -> str:
         failures=tables.failures(results) + tables.refutations(results),
         cautions=results.cautions,
         ranking=tables.ranking_table(results),
+        annual=tables.annual_table(results),
+        return_levels=tables.return_levels_table(results),
+        return_curves=curves and (charts.draw_plot(curves), curves.caption),
         tail=tables.tail_table(results),
         differences=tables.differences_table(results),
         engine=tables.engine_table(results),

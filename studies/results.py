@@ -8,9 +8,12 @@ from typing import Any
 import pandas as pd
 
 from ..evaluators import Comparison
+from ..evaluators.annual import AnnualLosses
 from ..evaluators.verdict import verdict
+from ..sim.rate import Rate
 from .findings import Finding
 from .output import plain
+from .per_year import annual_verdict
 
 _CLAIMS = ["status", "criterion", "objective", "bound", "gap", "seconds", "message"]
 _ALWAYS = ["mean", "low", "high", "cvar95", "worst"]
@@ -88,10 +91,49 @@ class Results:
         return self.comparison.measures
 
     @cached_property
+    def rate(self) -> Rate | None:
+        """How often a draw comes, with its uncertainty; None if the hazard does not say."""
+        return Rate(**self.manifest["rate"]) if self.manifest.get("rate") else None
+
+    @property
+    def per_year(self) -> float | None:
+        """The hazard's draws a year."""
+        return self.rate.per_year if self.rate else None
+
+    @property
+    def annual(self) -> pd.DataFrame | None:
+        """By policy: the `mean` loss per year, and the `upfront` loss that is no part of it.
+
+        `low` and `high` bound the sampling error, and `rate_low` and `rate_high` that of the rate.
+        None if the hazard has no rate.
+        """
+        return self.yearly.means if self.yearly else None
+
+    @property
+    def return_levels(self) -> pd.DataFrame | None:
+        """By policy and `years`: the `loss` that one event in so many years reaches.
+
+        It is NaN where too few draws reach that far. The other columns are those of `annual`.
+        """
+        return self.yearly.return_levels if self.yearly else None
+
+    @cached_property
+    def yearly(self) -> AnnualLosses | None:
+        """What `annual` and `return_levels` come from. Its `curve(policy)` has more periods."""
+        if self.rate is None or not len(self.losses.columns):
+            return None
+        return AnnualLosses(self.comparison, self.rate, self.manifest.get("upfront", {}))
+
+    @cached_property
     def verdict(self) -> list[str]:
         """Which policy wins on average and which in the worst case, in words."""
         more = [line for each in self.findings.values() for line in each.verdict.splitlines()]
-        return verdict(self.comparison, self.manifest["unit"]) + more
+        unit = self.manifest["unit"]
+        if self.yearly is None:
+            return verdict(self.comparison, unit) + more
+        best = str(self.comparison.policies["mean"].idxmin())
+        per_draw = verdict(self.comparison, f"{unit} per {self.yearly.rate.draw}")
+        return [*per_draw, annual_verdict(self.yearly, best, unit), *more]
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -105,9 +147,13 @@ class Results:
             policies[name]["worst_scenario"] = worst.scenario
         for row in self.measures.to_dict("records"):
             policies[row.pop("policy")].setdefault("engine", {})[row.pop("measure")] = row
+        for name in map(str, self.losses) if self.yearly else ():
+            policies[name] |= self._per_year(name)
         keys = ("title", "problem", "unit", "seed", "draws", "replications", "notes")
         document = {
             **{key: self.manifest[key] for key in keys},
+            "per_year": self.per_year,
+            "rate": self.manifest.get("rate"),
             "exact": self.comparison.exact,
             "effective_draws": self.comparison.effective_draws,
             "verdict": self.verdict,
@@ -118,3 +164,20 @@ class Results:
             "findings": {name: each.to_dict() for name, each in self.findings.items()},
         }
         return dict(plain(document))
+
+    def _per_year(self, name: str) -> dict[str, Any]:
+        assert self.yearly
+        means, levels = self.yearly.means.loc[name].to_dict(), self.yearly.return_levels
+        levels = levels[levels["policy"] == name]
+
+        def by_years(column: str) -> dict[str, float]:
+            return dict(zip(map(str, levels["years"]), levels[column], strict=True))
+
+        ends = ("low", "high", "rate_low", "rate_high")
+        return {
+            "upfront": means["upfront"],
+            "annual": {key: means[key] for key in ("mean", "low", "high")},
+            "annual_by_rate": {"low": means["rate_low"], "high": means["rate_high"]},
+            "return_levels": by_years("loss"),
+            **{f"return_levels_{end}": by_years(end) for end in ends},
+        }

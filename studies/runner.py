@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from ..evaluators.annual import upfront_loss
 from ..evaluators.comparison import Draws
 from ..evaluators.executors import Workers
 from ..evaluators.scoring import DRAWS, check_room, scoring_set
@@ -21,6 +22,7 @@ from .analyses.analysis import check_suffix
 from .analyses.together import in_a_run
 from .bench import Bench
 from .draws import SAMPLE_SUFFIXES, draws_frame, in_chunks, numbered_tables, write_draws
+from .evidence import against_record
 from .folder import save_results
 from .manifest import make_manifest
 from .output import to_json, write_text
@@ -83,7 +85,9 @@ def _results(bench: Bench) -> Results:
     analyses = in_a_run(bench, comparison)
     for analysis in analyses:
         findings |= analysis.findings
+    findings |= against_record(study.hazard)
     manifest |= {
+        "upfront": {name: upfront_loss(study.problem, plan) for name, plan in feasible.items()},
         "draws": count,
         "weighted": comparison.weights is not None,
         "risk": comparison.risk,

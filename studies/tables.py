@@ -10,6 +10,7 @@ from ..evaluators.statistics import Estimate
 from ..evaluators.words import figure, percent, span, with_error, with_span, worst_figure
 from ..scenarios.errors import counted
 from .findings import Finding
+from .per_year import annual_rows, level_rows
 from .policy import failure
 from .results import Results
 
@@ -34,6 +35,11 @@ def ranked(results: Results) -> pd.DataFrame:
     return results.policies.sort_values("mean", kind="stable")
 
 
+def unit_per_draw(results: Results) -> str:
+    """Such as "people dislocated per tornado"."""
+    return f"{results.manifest['unit']}{_per(results)}"
+
+
 def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
     """The exact losses. The brief form fits a terminal."""
     tail = {"median": "Median", "q90": "90%", "q95": "95%", "q99": "99%", "cvar95": "CVaR 95%"}
@@ -51,7 +57,9 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
             cells += [with_error(_estimate(row)), *(figure(row[key]) for key in tail)]
             cells += [worst_figure(row["worst"], row["worst_bound"]), above]
         rows.append((cells + [""] * len(headings))[: len(headings)])
-    unit, draws = results.manifest["unit"], results.manifest["draws"]
+    unit, draws = unit_per_draw(results), results.manifest["draws"]
+    if any(results.manifest.get("upfront", {}).values()) and results.rate:
+        in_unit += ", with what is paid up front"
     basis = f"on {draws:,} common draws (± is a 95% interval)"
     if results.comparison.weights is not None:
         worth = (
@@ -61,6 +69,34 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
     if results.comparison.exact:
         basis = f"exactly, over {counted(draws, 'scenario')}"
     caption = f"{unit[:1].upper()}{unit[1:]}{in_unit}, {basis}"
+    return TextTable(caption, headings, rows, labels=2)
+
+
+def annual_table(results: Results, *, brief: bool = False) -> TextTable:
+    """The losses per year and some return levels. It has no rows if the hazard has no rate."""
+    if results.yearly is None:
+        return TextTable("", [], [])
+    (scale, in_unit), unit = _scale(results), results.manifest["unit"]
+    headings, *rows = annual_rows(results.yearly, _scored(results), scale, 3 if brief else 5)
+    caption = (
+        f"{unit[:1].upper()}{unit[1:]}{in_unit}: per year, and in the worst "
+        f"{results.yearly.rate.draw} of so many years"
+    )
+    if "Up front" in headings:
+        caption += ". Neither holds what is paid up front, once"
+    return TextTable(caption, headings, rows)
+
+
+def return_levels_table(results: Results) -> TextTable:
+    """Every return level that is known, with its two errors."""
+    if results.yearly is None:
+        return TextTable("", [], [])
+    scale, in_unit = _scale(results)
+    headings, *rows = level_rows(results.yearly, _scored(results), scale)
+    caption = (
+        f"Return levels{_per(results)}{in_unit}, with 95% intervals. More draws narrow that of "
+        "sampling, and only a longer record that of the rate"
+    )
     return TextTable(caption, headings, rows, labels=2)
 
 
@@ -85,8 +121,8 @@ def tail_table(results: Results) -> TextTable:
         if name in results.losses
     ]
     caption = (
-        f"The tail{in_unit}. Regret is how much more a policy loses on a draw than the one that is "
-        "best on that draw"
+        f"The tail{_per(results)}{in_unit}. Regret is how much more a policy loses on a draw "
+        "than the one that is best on that draw"
     )
     return TextTable(caption, ["Policy", *keys.values(), "Largest regret", "Best on"], rows)
 
@@ -127,7 +163,7 @@ def engine_differences_table(results: Results) -> TextTable:
 
 def differences_table(results: Results) -> TextTable:
     """Each pair of policies, the better one first."""
-    names = [name for name in ranked(results).index if name in results.losses]
+    names = _scored(results)
     scale, in_unit = _scale(results)
     rows = []
     for at, better in enumerate(names):
@@ -138,7 +174,9 @@ def differences_table(results: Results) -> TextTable:
             interval = span(figure, lead.low, lead.high)
             interval = "exact" if results.comparison.exact else interval
             rows.append([better, worse, figure(lead.mean), interval])
-    caption = f"Paired differences{in_unit}. The intervals hold for all pairs at once"
+    caption = (
+        f"Paired differences{_per(results)}{in_unit}. The intervals hold for all pairs at once"
+    )
     return TextTable(caption, ["Policy", "Against", "Lower by", "95% interval"], rows, labels=2)
 
 
@@ -231,6 +269,14 @@ def _mean_is_comparable(results: Results, name: str) -> bool:
     return results.comparison.exact and not (
         own_hazard or results.plans[name].get("training_draws")
     )
+
+
+def _scored(results: Results) -> list[str]:
+    return [name for name in ranked(results).index if name in results.losses]
+
+
+def _per(results: Results) -> str:
+    return f" per {results.manifest.get('per', 'draw')}"
 
 
 def _scale(results: Results) -> tuple[float, str]:

@@ -14,12 +14,22 @@ from ..evaluators import Check
 from ..evaluators.tasks import Progress
 from ..evaluators.words import brief, figure, percent
 from ..scenarios.errors import counted
+from ..sim.evidence import FitEvidence
+from ..sim.rate import rate_of
 from .analyses.analysis import Analysis
 from .check_reports import RESULTS
 from .output import printable
 from .results import Results
 from .study import Study
-from .tables import TextTable, engine_table, failures, finding_table, ranking_table, refutations
+from .tables import (
+    TextTable,
+    annual_table,
+    engine_table,
+    failures,
+    finding_table,
+    ranking_table,
+    refutations,
+)
 
 
 def _console(stderr: bool = False) -> Console:
@@ -65,6 +75,7 @@ def show_results(results: Results) -> None:
     """The comparison, the verdict and the assumptions."""
     say(results.manifest["title"], "", style="bold")
     _show_table(ranking_table(results, brief=True))
+    _show_table(annual_table(results, brief=True))
     _show_table(_narrower(engine_table(results)))
     for finding in results.findings.values():
         if finding.in_terminal:
@@ -109,12 +120,14 @@ def show_check(study: Study, check: Check) -> None:
         return
     verdict = "The plan is feasible." if check.ok else "The plan is feasible, but fails a test."
     say(verdict, style="bold green" if check.ok else "bold red")
+    rate = rate_of(study.hazard)
+    unit = study.problem.unit + (f" per {rate.draw}" if rate else "")
     if check.expected:
         mean, low, high = map(figure, check.expected)
         basis = f"95% interval {low} to {high}, on {check.draws:,} draws"
         if check.exact:
             basis = f"exact, over {counted(check.draws, 'scenario')}" if check.draws else "exact"
-        say(f"Mean: {mean} {study.problem.unit} ({basis})")
+        say(f"Mean: {mean} {unit} ({basis})")
     if worst := check.worst:
         proof = (
             "proven for the set below"
@@ -123,12 +136,18 @@ def show_check(study: Study, check: Check) -> None:
             if math.isinf(worst.bound)
             else f"found; at most {figure(worst.bound)}"
         )
-        say(f"Worst case: {figure(worst.loss)} {study.problem.unit} ({proof})")
+        say(f"Worst case: {figure(worst.loss)} {unit} ({proof})")
         say(*(f"  {line}" for line in _outline(worst.scenario)))
     for each in check.outcomes:
         style = {True: "", False: "bold red", None: "yellow"}[each.passed]
         say(f"{each.rule}, {RESULTS[each.passed]}: {each.message}", style=style)
     say("", study.hazard.description, study.worst_case.description, style="dim")
+
+
+def show_rates(found: FitEvidence) -> None:
+    """The rates that a fit found."""
+    rows = [[label, figure(float(f"{rate:.3g}"))] for label, rate in found.rates.items()]
+    _show_table(TextTable(found.counted, ["", "Per year"], rows))
 
 
 def show_catalogue(catalogue: pd.DataFrame) -> None:

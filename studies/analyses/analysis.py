@@ -7,8 +7,10 @@ from typing import Any
 
 from ...scenarios import InputError
 from ...scenarios.errors import listing
+from ...sim.rate import rate_of
 from ..findings import Finding
 from ..output import csv_text, plain, to_json, write_text
+from ..per_year import rate_in_words
 from ..study import Study
 
 _SUFFIXES = (".html", ".json", ".csv")
@@ -77,4 +79,7 @@ def check_suffix(out: Path | None, known: Sequence[str] = _SUFFIXES) -> None:
 
 def assumptions(study: Study) -> list[str]:
     """The problem, the hazard and the uncertainty set in words."""
-    return [each.description for each in (study.problem, study.stream.hazard, study.worst_case)]
+    notes = [each.description for each in (study.problem, study.stream.hazard, study.worst_case)]
+    if rate := rate_of(study.hazard):
+        notes.insert(2, f"Losses are per {rate.draw}. {rate_in_words(rate)}")
+    return notes

@@ -19,6 +19,7 @@ from ...scenarios import InputError
 from ...scenarios.errors import listing
 from ...scenarios.settings import Natural, checked
 from ...sim.hazard import seed_of, support_of
+from ...sim.rate import rate_of
 from ..bench import Bench
 from ..findings import Finding, exceedance
 from ..study import StudyLike, as_study
@@ -67,7 +68,7 @@ def judge(
     reference = _reference(bench, settings)
     if comparison is None or reference not in comparison.losses:
         comparison = bench.compare(plans | {reference: bench.plan(reference)})
-    rate = getattr(study.hazard, "per_year", 0.0)
+    rate = known.per_year if (known := rate_of(study.hazard)) else 0.0
     judged = [
         judge_conservatism(comparison, name, reference, settings.thresholds, per_year=rate)
         for name in names

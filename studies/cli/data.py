@@ -46,16 +46,18 @@ def fit(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a climatology to a tornado or hurricane record, and store it."""
+    """Fit a climatology to a tornado or hurricane record, store it, and show its evidence."""
     from .. import fitting, terminal
 
     circle: Any = region and dict(zip(("lon", "lat", "radius_mi"), region, strict=True))
     with working(as_json):
-        stored = fitting.fit(record, out=out, years=years, region=circle)
+        stored, found, page = fitting.fit_record(record, out=out, years=years, region=circle)
     if as_json:
-        print_json({"out": out, **{key: stored[key] for key in ("hazard", "description")}})
-    else:
-        terminal.say(
-            f"Fitted a {stored['hazard']} climatology to {stored['description']}.",
-            f'To use it, add to a study\'s [hazard]: climatology = "{out.as_posix()}"',
-        )
+        described = {key: stored[key] for key in ("hazard", "description")}
+        print_json({"out": out, **described, "rates": found and found.rates, "page": page})
+        return
+    terminal.say(f"Fitted a {stored['hazard']} climatology to {stored['description']}.", "")
+    if found and page:
+        terminal.show_rates(found)
+        terminal.say(f"The fit beside the record: {page.as_posix()}")
+    terminal.say(f'To use it, add to a study\'s [hazard]: climatology = "{out.as_posix()}"')

@@ -1,3 +1,3 @@
-"""What the maps of hurricane studies share."""
+"""The public data on hurricanes."""
 
 __all__: list[str] = []

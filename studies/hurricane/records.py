@@ -3,6 +3,7 @@
 from ...scenarios.hurricane import read_record
 from ...scenarios.hurricane.records import is_record
 from ...sim.hurricane import fit_climatology
+from ...sim.hurricane.evidence import fit_evidence
 from ..datasets import Dataset
 from ..fitting import Fitter
 
@@ -13,4 +14,4 @@ HURDAT2 = Dataset(
     use='In a study: record = "fetched:hurdat2"',
     sha256="d595ada8aaa64e402c26eeb80efb344b52ef420b1627d8c0ee6ee65f0729923b",
 )
-FITTER = Fitter(is_record, read_record, fit_climatology)
+FITTER = Fitter(is_record, read_record, fit_climatology, fit_evidence)

@@ -11,8 +11,7 @@ from ...scenarios.arrays import Floats
 from ...scenarios.prepositioning import Prepositioning
 from ...sim import Worst
 from ..charts import COLOURS, dots, shorten
-from ..hurricane.coast import draw_coast
-from ..maps import draw_legend, name_place
+from ..maps import draw_coast, draw_legend, name_place
 
 _MOST_LABELS = 6
 

@@ -14,7 +14,7 @@ from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.staging import Staging
 from ...sim import Worst
 from ..charts import COLOURS, dots, shorten
-from ..hurricane.coast import draw_coast
+from ..maps import draw_coast
 
 _BUNDLES, _MOST_LINES = 40, 300
 

@@ -42,7 +42,7 @@ def read_problem(
             town = sources["generated"] | {"recovery_days": recovery_days}
             town = check_settings(town_tables, town, "problem.generated.")
             tables = town_tables(**town)
-            origin = "The town is generated: it describes no real place."
+            origin = "The town is generated: its homes and people are invented."
         case _:
             raise InputError(
                 f"[problem] has {listing(map(repr, sources)) or 'no tables'}. Give both "

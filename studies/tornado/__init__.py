@@ -3,6 +3,7 @@
 from ...scenarios.tornado import read_spc
 from ...scenarios.tornado.spc import is_spc
 from ...sim.tornado import fit_climatology
+from ...sim.tornado.evidence import fit_evidence
 from ..datasets import Dataset
 from ..fitting import Fitter
 
@@ -22,6 +23,6 @@ SPC = Dataset(
 )
 
 
-FITTER = Fitter(is_spc, read_spc, fit_climatology)
+FITTER = Fitter(is_spc, read_spc, fit_climatology, fit_evidence)
 
 __all__: list[str] = []

@@ -17,7 +17,9 @@ def test_run_says_who_wins(study_file, tmp_path):
     text = command("run", study_file, "--set", 'title="[red]:smile:"').stdout
     assert "[red]:smile:" in text
     assert "On average, robust wins" in text
-    assert "In the worst case, robust wins: 85 people dislocated, against 150 for nothing" in text
+    assert "worst case, robust wins: 85 people dislocated per tornado, against 150 for" in text
+    assert "Per year, robust has" in text
+    assert "The town has no lon and lat, so shapes and rate are the national average" in text
     assert "on 20 common replications" in text
     assert (tmp_path / "results/village/report.html").exists()
 

@@ -9,7 +9,7 @@ from hazardbench.sim.fitted import stored_form
 from hazardbench.studies import fit, load_study, sample
 from hazardbench.studies.output import plain, to_json
 
-from support.commands import json_of
+from support.commands import command, json_of
 
 SHIPPED = {"tornado": tornado.Climatology.national, "hurricane": hurricane.Climatology.atlantic}
 READERS = {"tornado": tornado.Climatology.read, "hurricane": hurricane.Climatology.read}
@@ -19,6 +19,8 @@ def test_a_stored_tornado_fit_draws_what_the_record_does(shared, study_file, tmp
     record, out = shared / "data/tornado/1950-2022_torn.csv.zip", tmp_path / "plains.json"
     answer = json_of("fit", record, "--out", out, "--years", 2000, 2020, "--region", -94.5, 37, 200)
     assert answer["hazard"] == "tornado"
+    assert 5 < answer["rates"]["EF2 or more"] < answer["rates"]["EF1 or more"]
+    assert "Return levels" in out.with_suffix(".html").read_text()
     region = {"lon": -94.5, "lat": 37, "radius_mi": 200}
     hazards = {"climatology": out}, {"record": record, "years": [2000, 2020], "region": region}
     stored, direct = (sample(load_study(study_file, {"hazard": it})) for it in hazards)
@@ -28,7 +30,11 @@ def test_a_stored_tornado_fit_draws_what_the_record_does(shared, study_file, tmp
 
 def test_a_stored_hurricane_fit_serves_every_problem(shared, tmp_path):
     record, out = shared / "data/hurricane/hurdat2-1851-2024-040425.txt.gz", tmp_path / "it.json"
-    fit(record, out=out, years=(2000, 2020))
+    (own_page := out.with_suffix(".html")).write_text("mine")
+    text = command("fit", record, "--out", out, "--years", 2000, 2020).stdout
+    assert "Major hurricane" in text
+    assert own_page.read_text() == "mine"
+    assert "Louisiana to Alabama" in (tmp_path / "it-2.html").read_text()
     gulf = {"kind": "hurricane", "climatology": out, "miles_per_unit": 1, "centre": [-90, 29]}
     changes = {
         "gulf-seasons": {"hazard.climatology": out},
@@ -44,7 +50,7 @@ def test_a_file_reads_back_and_a_damaged_one_is_refused(hazard, tmp_path):
     stored, path = plain(stored_form(hazard, SHIPPED[hazard]())), tmp_path / "it.json"
     path.write_text(to_json(stored))
     assert plain(asdict(READERS[hazard](path))) == plain(asdict(SHIPPED[hazard]()))
-    for key in stored.keys() - {"description"}:
+    for key in stored.keys() - {"description", "map"}:
         for damaged in stored | {key: [-1]}, {k: v for k, v in stored.items() if k != key}:
             path.write_text(json.dumps(damaged))
             with pytest.raises(InputError, match=r"it\.json"):

@@ -69,6 +69,7 @@ def test_a_study_on_blocks_and_a_regional_fit(shared):
     region = {"lon": -94.5, "lat": 37.1, "radius_mi": 150}
     document = {"problem": {"kind": "retrofit", "budget": 1e6, **blocks}}
     record = {"record": shared / "data/tornado/1950-2022_torn.csv.zip", "region": region}
-    national, regional = load_study(document), load_study(document | {"hazard": record})
-    assert len(national.problem.locations) == 40
-    assert regional.hazard.per_year > 1.5 * national.hazard.per_year
+    mapped, regional = load_study(document), load_study(document | {"hazard": record})
+    assert len(mapped.problem.locations) == 40
+    assert "within 150 miles" in regional.hazard.description
+    assert regional.hazard.per_year == pytest.approx(mapped.hazard.per_year, rel=0.25)
