@@ -1,4 +1,4 @@
-"""What the benchmarks share: the folder of real data, timing, and Markdown tables."""
+"""What the benchmarks share: real data, statistics of counts, timing, and Markdown tables."""
 
 import os
 import resource
@@ -8,6 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv, xlogy
+
 Result = TypeVar("Result")
 
 
@@ -16,6 +20,22 @@ def shared() -> Path:
     if "HAZARDBENCH_SHARED" not in os.environ:
         sys.exit("Set HAZARDBENCH_SHARED to the folder with cases/ and data/.")
     return Path(os.environ["HAZARDBENCH_SHARED"])
+
+
+def county_centres() -> np.ndarray:
+    """Rows (lon, lat) of the US counties' centres of population."""
+    counties = pd.read_csv(shared() / "data/census/CenPop2020_Mean_CO.txt")
+    return counties[["LONGITUDE", "LATITUDE"]].to_numpy()
+
+
+def deviance(seen: np.ndarray, expected: np.ndarray) -> float:
+    """Poisson's deviance of counts. By chance alone it is about their number."""
+    return 2 * (xlogy(seen, seen / expected) - seen + expected).sum()
+
+
+def poisson_interval(counts: np.ndarray) -> np.ndarray:
+    """The exact 95% interval of the mean of each count, as lows and highs."""
+    return np.nan_to_num([gammaincinv(counts, 0.025), gammaincinv(counts + 1, 0.975)])
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:

@@ -1,4 +1,4 @@
-"""Measure everything in docs/benchmarks.md again: python benchmarks/regenerate.py [SCRIPT]...
+"""Measure every table of the manual again: python benchmarks/regenerate.py [SCRIPT]...
 
 What stands between <!-- SCRIPT NAME --> and <!-- end --> is the output of that benchmark. Each runs
 in a process of its own, and is written to the page as soon as it has finished.
@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 HERE = Path(__file__).parent
-PAGE = HERE.parent / "docs/benchmarks.md"
+PAGES = sorted((HERE.parent / "docs").rglob("*.md"))
 BLOCK = re.compile(r"<!-- (\w+) (\w+) -->\n.*?<!-- end -->", re.S)
 
 
@@ -33,19 +33,20 @@ def measure(script: str, name: str) -> str:
     return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
-def fill(script: str, name: str, output: str) -> None:
+def fill(page: Path, script: str, name: str, output: str) -> None:
     def block(found: re.Match[str]) -> str:
         is_it = found.groups() == (script, name)
         return f"<!-- {script} {name} -->\n\n{output}\n\n<!-- end -->" if is_it else found[0]
 
-    PAGE.write_text(BLOCK.sub(block, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    page.write_text(BLOCK.sub(block, page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    blocks, wanted = BLOCK.findall(PAGE.read_text(encoding="utf-8")), set(sys.argv[1:])
+    blocks = {it: page for page in PAGES for it in BLOCK.findall(page.read_text(encoding="utf-8"))}
+    wanted = set(sys.argv[1:])
     if unknown := wanted - {word for block in blocks for word in block}:
-        sys.exit(f"The page has no script or benchmark {unknown.pop()!r}.")
-    for block in blocks:
+        sys.exit(f"The manual has no script or benchmark {unknown.pop()!r}.")
+    for block, page in blocks.items():
         if not wanted or wanted & set(block):
             print(*block, flush=True)
-            fill(*block, measure(*block))
+            fill(page, *block, measure(*block))

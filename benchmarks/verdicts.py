@@ -1,6 +1,7 @@
 """How often intervals hold, what importance sampling saves, and the papers' cases judged."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from hazardbench.evaluators import compare
 from hazardbench.evaluators.scoring import scoring_stream
 from hazardbench.evaluators.words import figure, percent, with_error
 from hazardbench.scenarios.tornado import read_spc
-from hazardbench.studies import conservatism, load_study, quality, solve, sweep
+from hazardbench.studies import Study, conservatism, load_study, quality, solve, sweep
 from hazardbench.studies.bench import Bench
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -32,35 +33,34 @@ def coverage() -> None:
 
 
 def importance() -> None:
-    joplin = load_study(shared() / "cases/joplin")
-    gulf = load_study("gulf-seasons")
-    cases = (joplin, "published", 10_000, 200), (gulf, "published-storms", 1000, 20)
-
-    def rows():
-        for study, policy, draws, seeds in cases:
-            plan = solve(study, policy)["plan"]
-            for sampling, count in ("plain", 10 * draws), ("importance", draws):
-                hazard = scoring_stream(study.hazard, 0, sampling).hazard
-
-                def tail(seed, study=study, plan=plan, hazard=hazard, count=count):
-                    scores = compare(study.problem, {"a": plan}, hazard, draws=count, seed=seed)
-                    return scores.estimator.quantile(scores.losses["a"].to_numpy(), 0.999).mean
-
-                found, seconds = timed(lambda tail=tail, seeds=seeds: list(map(tail, range(seeds))))
-                spread = np.std(found, ddof=1)
-                mean = f"{figure(np.mean(found))} ± {figure(2 * spread / seeds**0.5)}"
-                yield (
-                    study.name,
-                    sampling,
-                    f"{count:,}",
-                    seeds,
-                    mean,
-                    figure(spread),
-                    f"{seconds / seeds:.2f}",
-                )
-
+    joplin, gulf = load_study(shared() / "cases/joplin"), load_study("gulf-seasons")
+    rows = _tails(joplin, "published", 10_000, 200) + _tails(gulf, "published-storms", 1000, 100)
     headings = ["Study", "Sampling", "Draws", "Seeds", "99.9% quantile", "Its deviation", "Seconds"]
-    table("Importance sampling", headings, rows())
+    table("Importance sampling", [*headings, "Time for equal precision"], rows)
+
+
+def _tails(study: Study, policy: str, draws: int, seeds: int) -> list[list[object]]:
+    plan, counts = solve(study, policy)["plan"], {"plain": 10 * draws, "importance": draws}
+    hazards = {name: scoring_stream(study.hazard, 0, name).hazard for name in counts}
+
+    def tail(sampling: str, seed: int) -> float:
+        hazard, count = hazards[sampling], counts[sampling]
+        scores = compare(study.problem, {"a": plan}, hazard, draws=count, seed=seed)
+        return scores.estimator.quantile(scores.losses["a"].to_numpy(), 0.999).mean
+
+    # The two take turns, so that a busy moment of the machine slows both.
+    turns = np.array([[timed(partial(tail, it, seed)) for it in counts] for seed in range(seeds)])
+    found, seconds = turns[..., 0], np.median(turns[..., 1], axis=0)
+    spreads = found.std(axis=0, ddof=1)
+    work = seconds * spreads**2  # the variance falls in proportion to the draws
+    return [
+        [
+            *(study.name, sampling, f"{count:,}", seeds),
+            f"{figure(found[:, at].mean())} ± {figure(2 * spreads[at] / seeds**0.5)}",
+            *(figure(spreads[at]), f"{seconds[at]:.2f}", f"{work[at] / work[0]:.2f}"),
+        ]
+        for at, (sampling, count) in enumerate(counts.items())
+    ]
 
 
 def joplin() -> None:

@@ -52,6 +52,8 @@ class AnnualLosses:
         for name, scores in self.comparison.policies.iterrows():
             once = self.upfront.get(str(name), 0.0)
             each = _less(np.array([scores[key] for key in Estimate._fields]), once)
+            if _less(self.comparison.losses[name].to_numpy(), once).min() >= 0:
+                each = each.clip(min=0)  # a heavy tail can stretch the interval below any loss
             rows[name] = [once, *(self.rate.per_year * each), *sorted(self._ends * each[0])]
         columns = ["upfront", *Estimate._fields, *_BY_RATE]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("policy")

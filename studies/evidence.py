@@ -28,8 +28,9 @@ def evidence_page(title: str, found: FitEvidence, description: str) -> Analysis:
     """The page that `fit` writes."""
     from .charts import picture
 
-    rates = "; ".join(f"{label}: {figure(rate)}" for label, rate in found.rates.items())
-    finding = _finding(found.evidence, "The fit against the record", f"{found.counted}. {rates}.")
+    rates = "; ".join(f"{label}: {figure(float(f'{it:.3g}'))}" for label, it in found.rates.items())
+    verdict = f"{found.counted}, per year. {rates}."
+    finding = _finding(found.evidence, "The fit against the record", verdict)
     on_record = np.vstack(next(iter(found.tracks.values())))
     pictures = {
         caption: picture(
@@ -55,8 +56,8 @@ def _finding(evidence: Evidence, title: str, verdict: str = "") -> Finding:
         "what": "What",
         "fitted": "Generated, per year",
         "record": "On record, per year",
-        "expected": f"Generated, in {evidence.years:g} years",
-        "recorded": f"On record, in {evidence.years:g} years",
+        "expected": f"Expected in {evidence.years:g} years",
+        "recorded": "Seen",
     }
     rounded = {key: table[key].map(lambda it: float(f"{it:.3g}")) for key in ("fitted", "expected")}
     plots = [

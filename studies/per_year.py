@@ -30,11 +30,17 @@ def rate_in_words(rate: Rate) -> str:
 
 
 def annual_verdict(annual: AnnualLosses, name: str, unit: str) -> str:
-    """One policy's loss per year, with the doubt that the rate leaves."""
+    """One policy's loss per year, with the doubts that sampling and the rate leave."""
     row = annual.means.loc[name].to_dict()
     text = f"Per year, {name} has {_three_digits(row['mean'])} {unit}"
-    if annual.rate.low is not None and row["mean"]:
-        text += f" ({span(rounded, row['rate_low'], row['rate_high'])}, as the rate is uncertain)"
+    doubts = {"sampling": ("low", "high"), "the rate's error": ("rate_low", "rate_high")}
+    spans = [
+        f"{span(_three_digits, row[low], row[high])} by {cause}"
+        for cause, (low, high) in doubts.items()
+        if row[low] < row[high]
+    ]
+    if spans:
+        text += f" ({'; '.join(spans)})"
     if row["upfront"]:
         text += f", beside {figure(row['upfront'])} that it has without any {_event(annual.rate)}"
     return f"{text}."

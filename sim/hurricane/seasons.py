@@ -85,6 +85,8 @@ class Replayed:
             heads = record.groupby("storm", sort=False).head(1)
             season, names = np.arange(len(heads)), (heads["storm"] + " " + heads["name"]).tolist()
             self._what = f"one of {len(names)} recorded storms"
+            if len(names) == 1:
+                self._what = f"the recorded storm {names[0]}"
         else:
             seasons = whole_seasons(record, first, last)
             record = record[record["season"].isin(seasons)]

@@ -49,7 +49,7 @@ def around(climate: Climatology, lon: float, lat: float) -> Evidence | None:
     note = (
         "Both are for the land around the nearest point of a half-degree grid. The record is "
         f"{climate.description}, to which the map was fitted. Tornadoes come in outbreaks, so "
-        "counts stray further than their intervals say."
+        "counts stray further than their intervals say. Paths were recorded narrower before 2007."
     )
     counted = f"Touchdowns within {NEARBY_MI} miles"
     return Evidence(counted, climate.years, tallies, _MEASURED, {name: (fitted, recorded)}, note)
@@ -83,15 +83,17 @@ def _over_territory(climate: Climatology, sample: Sample) -> FitEvidence:
             rate = (fitted["rating"] == rating).sum() / long
             count = years * seen.loc[seen["rating"] == rating, "per_year"].sum()
             tallies.append(Tally(name, f"EF{rating}", float(rate), round(count)))
-        areas = [(it["length_mi"] * it["width_mi"]).dropna().to_numpy() for it in (fitted, seen)]
-        watched = len(seen) / seen["per_year"].sum()
+        sized = seen[seen["year"].isin(sample.sized_years)]
+        areas = [(it["length_mi"] * it["width_mi"]).dropna().to_numpy() for it in (fitted, sized)]
+        watched = len(seen) / seen["per_year"].sum() * len(sample.sized_years) / years
         levels[name] = (
             Levels.of(areas[0], long, _FEWEST_BEHIND_A_LEVEL),
             Levels.of(areas[1], watched),
         )
     note = (
-        "Unrated tornadoes count as EF0. These are the years that were fitted, so agreement shows "
-        "that the fit works, not that it predicts."
+        f"Unrated tornadoes count as EF0, and areas are those of {in_words(sample.sized_years)}. "
+        "These are the years that were fitted, so agreement shows that the fit works, not that it "
+        "predicts."
     )
     rates = {
         f"EF{rating} or more": sum(it.per_year for it in climate.ratings[rating:])

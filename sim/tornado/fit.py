@@ -13,9 +13,7 @@ from .map_fit import fit_map
 from .territory import Sample, sample_of
 
 SECTORS = 24
-_EF_SCALE_SINCE = 2007
 _MAXIMUM_WIDTH_SINCE = 1995
-_FEWEST_YEARS_FOR_SIZE = 5
 _FEWEST_FOR_SIZE = 8
 _FEWEST_FOR_SHARES = 80
 
@@ -45,9 +43,8 @@ def fit_climatology(
         f"the {len(record):,} tornadoes on record {sample.where} in {in_words(sample.years)}"
     )
     sized = record.dropna(subset=["length_mi", "width_mi"])
-    if (sample.years >= _EF_SCALE_SINCE).sum() >= _FEWEST_YEARS_FOR_SIZE:
-        sized = sized[sized["year"] >= _EF_SCALE_SINCE]
-    elif sample.years[0] < _MAXIMUM_WIDTH_SINCE:
+    sized = sized[sized["year"].isin(sample.sized_years)]
+    if sample.sized_years[0] < _MAXIMUM_WIDTH_SINCE:
         description += f" (whose widths are means before {_MAXIMUM_WIDTH_SINCE}, and maxima since)"
 
     ratings, borrowed = [], []

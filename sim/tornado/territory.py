@@ -25,6 +25,7 @@ Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 _RADAR_SINCE = 1990  # Doppler radar: weak tornadoes were often missed before
+_EF_SCALE_SINCE = 2007
 _FEWEST_YEARS = 5
 _FEWEST_TORNADOES = 30
 _WHOLE_NATION = 0.9  # of its area. A short record lacks a few states by chance
@@ -54,6 +55,12 @@ class Sample:
     cells: Floats
     square_miles: Floats
     where: str
+
+    @property
+    def sized_years(self) -> Ints:
+        """Those whose sizes are alike: since the Enhanced Fujita scale, if that leaves enough."""
+        recent = self.years[self.years >= _EF_SCALE_SINCE]
+        return recent if len(recent) >= _FEWEST_YEARS else self.years
 
     @property
     def places(self) -> Floats:

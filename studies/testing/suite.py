@@ -44,6 +44,10 @@ class _BrokenError(Exception):
     """Tells Hypothesis to shrink."""
 
 
+class _OutOfTimeError(BaseException):
+    """Ends the shrinking. Hypothesis would take an `Exception` for another fault."""
+
+
 def conformance(
     optimizer: Subject,
     kind: str,
@@ -132,14 +136,16 @@ class _Suite:
         @given(cases(self.kind))
         def search(case: Case) -> None:
             nonlocal deadline
-            if (key := repr(case)) not in faults and time.monotonic() < deadline:
+            if time.monotonic() > deadline:
+                raise _OutOfTimeError
+            if (key := repr(case)) not in faults:
                 faults[key] = self.trial.law(law)(case)
-            if fault := faults.get(key):
+            if fault := faults[key]:
                 deadline = min(deadline, time.monotonic() + _SHRINK_SECONDS)
                 found.append((case, fault))
                 raise _BrokenError
 
-        with suppress(_BrokenError):
+        with suppress(_BrokenError, _OutOfTimeError):
             search()
         if found:
             raise self._report(law, *found[-1], folder)

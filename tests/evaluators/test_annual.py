@@ -54,3 +54,8 @@ def test_weighted_draws_reach_further():
     losses = np.random.default_rng(0).exponential(3, 2000)
     found = levels(annual(losses, Rate(1.0), weights=np.exp(-2 * losses / 3)))
     assert found.loc[10_000, "loss"] == pytest.approx(np.log(10_000), rel=0.03)
+
+
+def test_a_heavy_tail_does_not_stretch_the_interval_below_zero():
+    row = annual([0.0] * 999 + [1e6], Rate(0.5), upfront=100).means.loc["a"]
+    assert row["low"] == 0 < row["mean"] < row["high"]
