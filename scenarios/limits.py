@@ -1,6 +1,5 @@
 """How large input may be. Each limit lies far above real use, and is tested before the work."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import psutil
@@ -47,12 +46,12 @@ def check_nesting(document: Any) -> None:
     """Refuse tables and lists within each other beyond the limit."""
     level = [document]
     for _ in range(MOST_NESTING + 1):
-        containers = [each for each in level if isinstance(each, dict | list)]
+        containers = [each for each in level if isinstance(each, (dict, list))]
         if not containers:
             return
         level = [
             member
             for each in containers
-            for member in (each.values() if isinstance(each, Mapping) else each)
+            for member in (each.values() if isinstance(each, dict) else each)
         ]
     raise too_deep()

@@ -13,13 +13,12 @@ from ..rate import Rate, rate_from_count
 from .seasons import Replayed, SeasonSource, years_behind
 from .wind import peak_wind
 
-_SEASONS_AT_ONCE, _MOST_ROUNDS = 1024, 64
-_STRIKES_FOR_A_RATE = 10_000  # which gives it to 1%
+_SEASONS_AT_ONCE, _MOST_ROUNDS = 1024, 32
+_STRIKES_FOR_A_RATE = 2500  # which gives it to 2%, far closer than any record does
 _STRIKES_FOR_AN_INTERVAL = 400
 _CELLS_PER_DEGREE = 4
-_SHARE_NEARBY = (
-    0.6  # of the wind at a place, that any other in its quarter-degree cell has at least
-)
+# The share of the wind at a place that any other place in its quarter-degree cell has at least.
+_SHARE_NEARBY = 0.6
 
 
 def strikes(tracks: Tracks, places: Floats, least_kt: float) -> Bools:

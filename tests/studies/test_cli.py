@@ -97,7 +97,9 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_built_in_town():
-    document = json_of("run", "tornado-town", "--set", "engine.replications=10")
+    # The README's example runs the study whole.
+    lighter = "engine.replications=10", "conservatism={}", "stress={}", "draws=2000"
+    document = json_of("run", "tornado-town", *(word for it in lighter for word in ("--set", it)))
     worst = {name: row["worst"] for name, row in document["policies"].items()}
     assert min(worst, key=worst.get) == "robust"
     assert "generated" in document["title"]

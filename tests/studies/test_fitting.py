@@ -50,9 +50,11 @@ def test_a_file_reads_back_and_a_damaged_one_is_refused(hazard, tmp_path):
     stored, path = plain(stored_form(hazard, SHIPPED[hazard]())), tmp_path / "it.json"
     path.write_text(to_json(stored))
     assert plain(asdict(READERS[hazard](path))) == plain(asdict(SHIPPED[hazard]()))
+    members = {key: f'"{key}": {json.dumps(value)}' for key, value in stored.items()}
     for key in stored.keys() - {"description", "map"}:
-        for damaged in stored | {key: [-1]}, {k: v for k, v in stored.items() if k != key}:
-            path.write_text(json.dumps(damaged))
+        others = [text for name, text in members.items() if name != key]
+        for damaged in [*others, f'"{key}": [-1]'], others:
+            path.write_text(f"{{{', '.join(damaged)}}}")
             with pytest.raises(InputError, match=r"it\.json"):
                 READERS[hazard](path)
 

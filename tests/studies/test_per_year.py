@@ -41,6 +41,7 @@ def test_the_fixed_cost_of_shelters_is_not_multiplied_by_the_rate():
         {
             "problem": {"kind": "shelters", "generate": "S100", "critical_distance": 220},
             "hazard": {"kind": "hurricane"},
+            "engine": {"replications": 0},
             "policies": {"a": {"optimizer": "cheapest"}},
         }
     )

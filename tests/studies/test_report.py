@@ -46,7 +46,7 @@ def test_the_report_in_a_browser(browser, study_file, tmp_path, width):
     assert page.inner_text("h1") == "<b>A & B</b>"
     assert page.locator("#verdict p").all_inner_texts() == results.verdict
     assert ODD_NAME in page.inner_text("#ranking table")
-    assert "1,000\tsampling" in page.inner_text("#per-year")
+    assert "10,000\tsampling" in page.inner_text("#per-year")
     assert "Person-days dislocated" in page.inner_text("#engine")
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 300)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth") <= width
