@@ -100,13 +100,18 @@ def season_counts(climate: Climatology, rng: np.random.Generator, seasons: int) 
     return rng.poisson(season_rates(climate, rng, seasons))
 
 
-def season_rates(climate: Climatology, rng: np.random.Generator, seasons: int) -> Floats:
-    """The mean number of storms of each season, which is gamma distributed."""
+def season_rates(
+    climate: Climatology, rng: np.random.Generator, seasons: int, size_biased: Bools | bool = False
+) -> Floats:
+    """The mean number of storms of each season, which is gamma distributed.
+
+    Where `size_biased`, a rate is drawn more often in proportion to itself.
+    """
     mean, variance = climate.season
     if variance <= mean:
         return np.full(seasons, mean)
     scale = variance / mean - 1
-    return rng.gamma(mean / scale, scale, seasons)
+    return rng.gamma(mean / scale + size_biased, scale, seasons)
 
 
 def generate_tracks(climate: Climatology, rng: np.random.Generator, count: int) -> Tracks:

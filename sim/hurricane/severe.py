@@ -9,15 +9,21 @@ in a small pool of its own, so that seasons stay independent (multilevel splitti
 3. So are those of the continuations that reach a second level.
 4. At each level, one storm is kept to stand for all that fell short.
 
-Each finished storm x then has a weight w(x), the share of all storms that it stands for. With a(x)
-rising steeply with the harm that x does, one is chosen in proportion to w a, and W is the pool's
-sum of w a. Storms are a Poisson process, so by Mecke's formula a season with the rate r weighs
+Each finished storm x then has a weight w(x), the share of all storms that it stands for. One is
+chosen in proportion to w a, and W is the pool's sum of w a. The appeal a(x) rises steeply with the
+harm that the season does with x in it, and is shared among its storms by their squared harm, since
+several moderate storms can make a severe season too.
 
-    1 / D if it is plain, and (W / c) / D if not,   where D = p + (1 - p) (sum of a(x)) / (r c).
+Storms are a Poisson process whose rate varies from season to season around the mean m. A season
+that gets a storm more draws its rate in proportion to that rate. By Mecke's formula, seasons weigh
+
+    1 / D if it is plain, and (W / c) / D if not,   where D = p + (1 - p) (sum of a(x)) / (m c).
 
 That is unbiased for any a, any levels and any constant c, which a pilot sets near the mean of a.
+Where a draw is one storm and not a season, a(x) depends on the harm of x alone.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -46,7 +52,7 @@ from .wind import peak_wind, rough_peak_wind
 NOTE = "Most seasons get a severe storm more, and weights undo that."
 
 # These only decide how much time is saved. They are tuned on the study gulf-seasons.
-_PLAIN_SHARE = 0.3
+_PLAIN_SHARE = 0.25
 _STARTED, _CONTINUED = 30, (30, 16)  # storms in a pool, and on average from each level on
 _LEVEL_SHARES = (0.15, 0.03)  # of all storms reach them
 _PULL_MI, _PULL_POWER = 250, 0.2  # harm rises with about the fifth power of the wind
@@ -56,9 +62,9 @@ _SIZE_SHIFT = 1.1  # deviations. A large storm harms more, so finished ones are 
 _PILOT_STORMS = 8000
 # a(x) is 1 from a little beyond the pilot's second most harmful storm: one in some 1,000 years.
 _SEVERE_RANK, _BEYOND_THE_PILOT = 2, 1.2
-_STEEPNESS, _LEAST_APPEAL = 3.5, 1e-6
+_STEEPNESS, _LEAST_APPEAL = 6, 1e-6
 _MOST_PLACES = 40  # a guess of the harm needs no more
-_ROUGH_BELOW = 0.5  # of severe harm. Above it, the real wind field is worth its time
+_ROUGH_BELOW = 0.33  # of severe harm. Above it, the real wind field is worth its time
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +91,6 @@ class Exposure:
 
     def _harmed(self, wind_kt: Floats) -> Floats:
         return share_in_need(wind_kt, *self.need_kt) @ self.values
-
-
-class WeightedSeasons(NamedTuple):
-    """Seasons, with the weight of each, and that of each storm if they are taken one by one."""
-
-    seasons: Seasons
-    weights: Floats
-    storm_weights: Floats
 
 
 class _Pools(NamedTuple):
@@ -142,25 +140,43 @@ class SevereSeasons:
     severe: float
     typical: float
 
-    def sample(self, rng: np.random.Generator, count: int) -> WeightedSeasons:
-        """`count` independent seasons."""
-        rates = season_rates(self.climate, rng, count)
-        season = np.arange(count).repeat(rng.poisson(rates))
+    def seasons(self, rng: np.random.Generator, count: int) -> tuple[Seasons, Floats]:
+        """`count` independent seasons, and the weight of each."""
+        is_favoured = rng.random(count) >= _PLAIN_SHARE
+        rates = season_rates(self.climate, rng, count, size_biased=is_favoured)
+        season, favoured = np.arange(count).repeat(rng.poisson(rates)), np.flatnonzero(is_favoured)
         plain = generate_tracks(self.climate, rng, len(season))
-        favoured = np.flatnonzero(rng.random(count) >= _PLAIN_SHARE)
-        bred, totals = self._breed(rng, len(favoured))
-        tracks, season = Tracks.join([plain, bred]), np.append(season, favoured)
-        odds = (1 - _PLAIN_SHARE) * self._appeal(tracks) / self.typical
-        weights = 1 / (_PLAIN_SHARE + np.bincount(season, odds, count) / rates)
-        weights[favoured] *= totals / self.typical
-        by_storm = np.append(np.ones(len(plain)), totals / self.typical)
-        by_storm /= 1 + odds / self.climate.season[0]
-        order = np.argsort(season, kind="stable")
-        seasons = Seasons(tracks[order], season[order], ["generated"] * count)
-        return WeightedSeasons(seasons, weights, by_storm[order])
+        bred, owners, shares = self._breed(rng, len(favoured))
+        harm, added = self._harm(plain), self._harm(bred)
 
-    def _breed(self, rng: np.random.Generator, count: int) -> tuple[Tracks, Floats]:
-        """A storm from each of `count` pools, and each pool's W."""
+        def appeal(own: Floats, rows: Ints, more: Floats | float) -> Floats:
+            """Of storms with their `own` harm, in seasons with `harm` and perhaps `more`."""
+            total = np.bincount(season, harm, count)[rows] + more
+            squares = np.bincount(season, harm**2, count)[rows] + more**2
+            return self._appeal(total) * own**2 / np.maximum(squares, 1e-300) + _LEAST_APPEAL
+
+        chosen, totals = _choose(rng, owners, shares * appeal(added, favoured[owners], added))
+        season, harm = np.append(season, favoured), np.append(harm, added[chosen])
+        appeals = np.bincount(season, appeal(harm, season, 0.0), count)
+        odds = (1 - _PLAIN_SHARE) * appeals / (self.typical * self.climate.season[0])
+        weights = 1 / (_PLAIN_SHARE + odds)
+        weights[favoured] *= totals / self.typical
+        tracks, order = Tracks.join([plain, bred[chosen]]), np.argsort(season, kind="stable")
+        return Seasons(tracks[order], season[order], ["generated"] * count), weights
+
+    def storms(self, rng: np.random.Generator, seasons: int) -> tuple[Tracks, Floats]:
+        """The storms of about so many seasons, and the weight of each."""
+        per_season, pools = self.climate.season[0], math.ceil((1 - _PLAIN_SHARE) * seasons)
+        plain = generate_tracks(self.climate, rng, round(per_season * seasons))
+        bred, owners, shares = self._breed(rng, pools)
+        own, added = (self._appeal(self._harm(it)) + _LEAST_APPEAL for it in (plain, bred))
+        chosen, totals = _choose(rng, owners, shares * added)
+        odds = np.append(own, added[chosen]) / self.typical * pools / len(plain)
+        weights = np.append(np.ones(len(plain)), totals / self.typical) / (1 + odds)
+        return Tracks.join([plain, bred[chosen]]), weights
+
+    def _breed(self, rng: np.random.Generator, count: int) -> tuple[Tracks, Ints, Floats]:
+        """The finished storms of `count` pools, with the pool and the weight w of each."""
         climate, owners = self.climate, np.arange(count).repeat(_STARTED)
         rows = rng.choice(
             len(self.start_odds), len(owners), p=self.start_odds / len(self.start_odds)
@@ -177,13 +193,13 @@ class SevereSeasons:
         finished = [each.enlarged(rng) for each in (*finished, pools)]
         tracks = Tracks.join([walk(climate, each.starts, self.threat).tracks for each in finished])
         owners = np.concatenate([each.owners for each in finished])
-        weights = np.concatenate([each.weights for each in finished])
-        chosen, totals = _choose(rng, owners, weights * self._appeal(tracks))
-        return tracks[chosen], totals
+        return tracks, owners, np.concatenate([each.weights for each in finished])
 
-    def _appeal(self, tracks: Tracks) -> Floats:
-        """a(x)."""
-        return _appeal(self.exposure.harm(tracks, _ROUGH_BELOW * self.severe), self.severe)
+    def _harm(self, tracks: Tracks) -> Floats:
+        return self.exposure.harm(tracks, _ROUGH_BELOW * self.severe)
+
+    def _appeal(self, harm: Floats) -> Floats:
+        return _appeal(harm, self.severe)
 
 
 def severe_seasons(source: SeasonSource, exposure: Exposure) -> SevereSeasons | None:
@@ -208,9 +224,8 @@ def severe_seasons(source: SeasonSource, exposure: Exposure) -> SevereSeasons | 
     odds = _start_odds(
         climate, rows, np.minimum(pilot.threats / threat.levels[-1], 1) ** _PROMISE_POWER
     )
-    return SevereSeasons(
-        climate, exposure, threat, odds, severe, float(_appeal(harm, severe).mean())
-    )
+    typical = float(_appeal(harm, severe).mean() + _LEAST_APPEAL)
+    return SevereSeasons(climate, exposure, threat, odds, severe, typical)
 
 
 def _start_odds(climate: Climatology, rows: Ints, promise: Floats) -> Floats:
@@ -231,7 +246,7 @@ def _choose(rng: np.random.Generator, owners: Ints, masses: Floats) -> tuple[Int
 
 
 def _appeal(harm: Floats, severe: float) -> Floats:
-    return np.asarray(np.minimum(harm / severe, 1) ** _STEEPNESS + _LEAST_APPEAL)
+    return np.asarray(np.minimum(harm / severe, 1) ** _STEEPNESS)
 
 
 def _pull(climate: Climatology, exposure: Exposure) -> Floats:

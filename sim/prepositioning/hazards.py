@@ -67,7 +67,7 @@ class StormSeasons:
         """`count` independent seasons."""
         if self.severe is None:
             return self.merge(self.source.sample(rng, count))
-        seasons, weights, _ = self.severe.sample(rng, count)
+        seasons, weights = self.severe.seasons(rng, count)
         return replace(self.merge(seasons), weights=weights)
 
     def tilted(self) -> "StormSeasons | None":

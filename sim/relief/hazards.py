@@ -73,7 +73,8 @@ class Landfalls:
         parts, empty = list[Needs](), 0
         while (found := sum(map(len, parts))) < count:
             if self.severe:
-                (tracks, season, names), _, weights = self.severe.sample(rng, _SEASONS_AT_ONCE // 3)
+                tracks, weights = self.severe.storms(rng, _SEASONS_AT_ONCE // 3)
+                season, names = np.zeros(len(tracks), np.int64), ["generated"]
             else:
                 tracks, season, names = self.source.sample(rng, _SEASONS_AT_ONCE)
                 weights = np.ones(len(tracks))

@@ -148,7 +148,7 @@ class _InWind:
 
     def sample(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         if self.severe:
-            (tracks, season, _), weights, _ = self.severe.sample(rng, count)
+            (tracks, season, _), weights = self.severe.seasons(rng, count)
         else:
             (tracks, season, _), weights = self.source.sample(rng, count), np.ones(count)
         peaks = np.zeros((count, len(self.degrees)))
