@@ -153,7 +153,8 @@ class SevereSeasons:
             """Of storms with their `own` harm, in seasons with `harm` and perhaps `more`."""
             total = np.bincount(season, harm, count)[rows] + more
             squares = np.bincount(season, harm**2, count)[rows] + more**2
-            return self._appeal(total) * own**2 / np.maximum(squares, 1e-300) + _LEAST_APPEAL
+            share = own**2 / np.maximum(squares, np.finfo(float).tiny)
+            return np.asarray(self._appeal(np.asarray(total)) * share + _LEAST_APPEAL)
 
         chosen, totals = _choose(rng, owners, shares * appeal(added, favoured[owners], added))
         season, harm = np.append(season, favoured), np.append(harm, added[chosen])
