@@ -15,12 +15,16 @@ from hazardbench.scenarios.hurricane import Tracks, read_hurdat2
 from hazardbench.scenarios.hurricane.tracks import HURRICANE_KT, MAJOR_KT
 from hazardbench.scenarios.land import on_land
 from hazardbench.sim.hurricane import Climatology, Generated, Replayed, fit_climatology, peak_wind
-from hazardbench.sim.hurricane.fit import sample_of
-from hazardbench.sim.hurricane.passages import US_COASTS, strongest_landfalls, strongest_nearby
+from hazardbench.sim.hurricane.fitting.fit import sample_of
+from hazardbench.sim.hurricane.fitting.passages import (
+    US_COASTS,
+    strongest_landfalls,
+    strongest_nearby,
+)
+from hazardbench.sim.hurricane.fitting.wind_fit import fit_falloff, fit_size, recorded_radii
 from hazardbench.sim.hurricane.sources import PERTURBED_MI
 from hazardbench.sim.hurricane.wind import reaches
-from hazardbench.sim.hurricane.wind_fit import fit_falloff, fit_size, recorded_radii
-from hazardbench.studies.charts import COLOURS
+from hazardbench.studies.reporting.pictures.charts import COLOURS
 
 ROOT = Path(__file__).parents[1]
 FIRST, LAST, SEASONS = 1900, 2024, 10_000

@@ -9,7 +9,7 @@ from harness import main, peak_gigabytes, shared, table, timed
 
 from hazardbench.optim import Context, Solution
 from hazardbench.optim.location import reliable, robust
-from hazardbench.optim.milp import Model
+from hazardbench.optim.solvers.milp import Model
 from hazardbench.scenarios.location import ReliableLocation
 from hazardbench.sim.location import AnyFailures, independent
 from hazardbench.studies import load_study, run

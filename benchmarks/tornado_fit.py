@@ -13,7 +13,7 @@ from hazardbench.scenarios.coordinates import Plane, great_circle_miles
 from hazardbench.scenarios.tornado import read_spc
 from hazardbench.sim.tornado import Climatology, Tornadoes, fit_climatology
 from hazardbench.sim.tornado.territory import sample_of
-from hazardbench.studies.charts import COLOURS
+from hazardbench.studies.reporting.pictures.charts import COLOURS
 
 FITTED, HELD_OUT = (2007, 2017), (2018, 2022)
 YEARS = HELD_OUT[1] - HELD_OUT[0] + 1

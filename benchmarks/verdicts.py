@@ -9,11 +9,11 @@ import pandas as pd
 from harness import main, shared, table, timed
 
 from hazardbench.evaluators import compare
+from hazardbench.evaluators.formatting import figure, percent, with_error
 from hazardbench.evaluators.scoring import scoring_stream
-from hazardbench.evaluators.words import figure, percent, with_error
 from hazardbench.scenarios.tornado import read_spc
 from hazardbench.studies import Study, conservatism, load_study, quality, solve, sweep
-from hazardbench.studies.bench import Bench
+from hazardbench.studies.running.session import Session
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.known_truth import DEMANDS, intervals_hold, names_a_winner
@@ -101,9 +101,9 @@ def joplin() -> None:
 
 
 def _random_plans(study, count=100):
-    bench = Bench(study)
+    session = Session(study)
     return {
-        str(at): bench.optimize("random", study.policies["random"], at)["plan"]
+        str(at): session.optimize("random", study.policies["random"], at)["plan"]
         for at in range(count)
     }
 
@@ -115,7 +115,7 @@ def _spread(values):
 def _table_3(study):
     for share in 0, 0.2, 0.6, 1:
         varied = study.changed({"policies.random.budget_share": share})
-        scores = Bench(varied).compare(_random_plans(varied, 100 if share else 2)).policies
+        scores = Session(varied).compare(_random_plans(varied, 100 if share else 2)).policies
         yield percent(share), *_spread(scores["worst"]), figure(scores["mean"].mean())
 
 
@@ -133,8 +133,8 @@ def _table_5(study):
     hazards = {"5-mile paths": {"kind": "uniform-tornado", "full_length": True}, "climatology": {}}
     for budget in 0, 15e6, 30e6:
         for label, hazard in hazards.items():
-            bench = Bench(study.changed({"problem.budget": budget, "hazard": hazard}))
-            scores = bench.compare(bench.feasible(["robust"]))
+            session = Session(study.changed({"problem.budget": budget, "hazard": hazard}))
+            scores = session.compare(session.feasible(["robust"]))
             row, losses = scores.policies.loc["robust"], scores.losses["robust"]
             mean = with_error(scores.estimator.mean(losses.to_numpy()))
             yield (

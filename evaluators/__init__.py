@@ -1,10 +1,10 @@
 """Scoring plans on draws that no optimizer has seen, and checking them."""
 
-from .checks import Check, check_plan
+from .checks.plan_check import Check, check_plan
 from .comparison import Comparison, compare
 from .conservatism import Conservatism, Thresholds, judge_conservatism
-from .reduction import reduce_scenarios
-from .statistics import Estimate, Estimator
+from .statistics.estimates import Estimate, Estimator
+from .statistics.reduction import reduce_scenarios
 
 __all__ = [
     "Check",

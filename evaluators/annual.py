@@ -20,7 +20,7 @@ from ..scenarios import Plan, Problem
 from ..scenarios.arrays import Bools, Floats
 from ..sim.rate import Rate
 from .comparison import Comparison
-from .statistics import Estimate
+from .statistics.estimates import Estimate
 
 RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000, 2500, 10_000)
 _FEWEST_BEYOND = 10  # draws above a level. With fewer it is little more than the largest draw

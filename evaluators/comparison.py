@@ -16,11 +16,11 @@ from ..scenarios.arrays import Bools, Floats
 from ..scenarios.settings import Limit, Natural, checked
 from ..sim import Engine, Hazard, Stream, UncertaintySet, Worst
 from ..sim.hazard import support_of
-from .coverage import outside
-from .executors import Workers, open_executor
+from .execution.executors import Workers
+from .execution.tasks import Progress, Tasks, no_progress, open_executor
 from .scoring import Sampling, Scored, Scorer, scoring_stream, simulate
-from .statistics import RISK, Estimate, Estimator, estimate
-from .tasks import Progress, Tasks, no_progress
+from .statistics.coverage import outside
+from .statistics.estimates import RISK, Estimate, Estimator, estimate
 
 Draws = Annotated[int, Field(ge=2)]  # an interval needs two
 Precision = Annotated[float, Field(gt=0, lt=1)]

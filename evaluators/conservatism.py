@@ -8,8 +8,8 @@ from pydantic import Field
 
 from ..scenarios.settings import Amount, checked
 from .comparison import Comparison, exceeds
-from .statistics import TAIL_LEVEL, Estimate
-from .words import figure, percent, rounded, with_span
+from .formatting import figure, percent, rounded, with_span
+from .statistics.estimates import TAIL_LEVEL, Estimate
 
 Verdict = Literal["too cautious", "balanced", "under-protected", "not enough draws"]
 Level = Annotated[float, Field(gt=0, lt=1)]

@@ -12,9 +12,9 @@ from ..scenarios import Plan, Problem
 from ..scenarios.arrays import Floats
 from ..sim import Hazard, Stream
 from ..sim.hazard import support_of
-from .reduction import reduce_scenarios
 from .scoring import scoring_set
-from .statistics import RISK, Estimate, Estimator
+from .statistics.estimates import RISK, Estimate, Estimator
+from .statistics.reduction import reduce_scenarios
 
 Solver = Callable[[Any], Solution]
 """Gives the plan with the least mean loss on a weighted scenario set, and a bound on that mean."""

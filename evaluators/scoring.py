@@ -16,7 +16,7 @@ from ..scenarios.limits import check_memory
 from ..sim import Engine, Hazard, Stream
 from ..sim.hazard import block_size, seed_of, support_of
 from ..sim.importance import favouring_severe
-from .tasks import Part, Tasks
+from .execution.tasks import Part, Tasks
 
 _BLOCKS_PER_CHUNK = 4
 _REPLICATIONS_PER_CHUNK = 10

@@ -1,6 +1,6 @@
 """The Optimizer protocol, plug-in discovery, and the built-in optimizers."""
 
-from .plugins import find_optimizer, list_optimizers
+from .plugins.discovery import find_optimizer, list_optimizers
 from .properties import declares
 from .protocol import Context, Optimizer, Solution
 

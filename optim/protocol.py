@@ -8,8 +8,7 @@ from typing import Any, Protocol, get_args
 import numpy as np
 
 from ..scenarios import Plan
-from ..scenarios.planfile import Criterion as Criterion
-from ..scenarios.planfile import Status
+from ..scenarios.files.planfile import Criterion, Status
 from ..sim import Adversary, Hazard, Stream, UncertaintySet
 from ..sim.hazard import seed_of, support_of
 

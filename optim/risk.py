@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..scenarios.arrays import Floats
+from ..scenarios.files.planfile import Criterion
 from ..scenarios.sets import cvar
-from .protocol import Criterion, Solution
+from .protocol import Solution
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """Problems, plans, scenario sets and the readers of users' files."""
 
 from .errors import InputError, InputWarning
-from .planfile import read_plan
+from .files.planfile import read_plan
+from .files.tables import TableFile, read_table
 from .problem import Plan, Problem, Violation
 from .sets import Scenarios
-from .tables import TableFile, read_table
 
 __all__ = [
     "InputError",

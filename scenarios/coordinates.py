@@ -9,7 +9,7 @@ from pydantic import Field
 
 from .arrays import Floats, Ints
 from .errors import InputError, InputWarning
-from .tables import Table
+from .files.tables import Table
 
 Degrees = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 METRES_PER_MILE = 1609.344

@@ -8,8 +8,8 @@ import numpy as np
 
 from .arrays import Bools
 from .errors import InputError, suggest
+from .files.text import tidy_name
 from .problem import Plan, Violation
-from .text import tidy_name
 
 
 def check_shape(plan: Plan, example: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .arrays import Bools, Floats, Ints
 from .errors import InputError
-from .tables import Table
+from .files.tables import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..scenarios import InputError
 from ..scenarios.arrays import Floats
-from ..scenarios.planfile import read_json
+from ..scenarios.files.planfile import read_json
 
 CLIMATOLOGY_FORMAT = 2
 Fitted = TypeVar("Fitted")

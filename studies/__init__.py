@@ -4,28 +4,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analyses.analysis import Analysis
     from .analyses.conservatism import conservatism
     from .analyses.quality import quality
     from .analyses.replay import replay
     from .analyses.stress import stress
     from .analyses.sweep import sweep
-    from .catalogue import available
-    from .checking import check
-    from .datasets import fetch
-    from .findings import Finding, Plot
-    from .fitting import fit
-    from .folder import load_results, report
-    from .kit import Kit
-    from .results import Results
+    from .datasets.fetching import fetch
+    from .datasets.fitting import fit
+    from .definition.catalogue import available
+    from .definition.problem_type import Kit, ProblemType
+    from .definition.study import Study, load_study
+    from .reporting.analysis import Analysis
+    from .reporting.findings import Finding, Plot
+    from .reporting.results import Results
     from .runner import run, sample, solve
-    from .study import Study, load_study
+    from .running.checking import check
+    from .storage.folder import load_results, report
 
 __all__ = [
     "Analysis",
     "Finding",
     "Kit",
     "Plot",
+    "ProblemType",
     "Results",
     "Study",
     "available",
@@ -47,30 +48,30 @@ __all__ = [
 
 # Imported on first use, so that `hazardbench --help` does not wait for pandas.
 _HOMES = {
-    "Analysis": "analyses.analysis",
-    "Finding": "findings",
-    "Plot": "findings",
-    "Kit": "kit",
-    "Results": "results",
-    "Study": "study",
-    "available": "catalogue",
-    "check": "checking",
-    "load_results": "folder",
-    "report": "folder",
-    "fetch": "datasets",
-    "fit": "fitting",
-    "load_study": "study",
-    **{
-        name: f"analyses.{name}"
-        for name in ("conservatism", "quality", "replay", "stress", "sweep")
-    },
+    "analyses.conservatism": ["conservatism"],
+    "analyses.quality": ["quality"],
+    "analyses.replay": ["replay"],
+    "analyses.stress": ["stress"],
+    "analyses.sweep": ["sweep"],
+    "datasets.fetching": ["fetch"],
+    "datasets.fitting": ["fit"],
+    "definition.catalogue": ["available"],
+    "definition.problem_type": ["Kit", "ProblemType"],
+    "definition.study": ["Study", "load_study"],
+    "reporting.analysis": ["Analysis"],
+    "reporting.findings": ["Finding", "Plot"],
+    "reporting.results": ["Results"],
+    "runner": ["run", "sample", "solve"],
+    "running.checking": ["check"],
+    "storage.folder": ["load_results", "report"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES.get(name, 'runner')}", __name__), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

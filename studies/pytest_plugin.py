@@ -21,8 +21,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def assert_valid() -> Callable[..., Any]:
     """`assert_valid(study, policy or plan file, **options of check)` fails as `check` would."""
     from . import check, solve
-    from .policy import failure, is_feasible
-    from .study import as_study
+    from .definition.policy import is_feasible
+    from .definition.study import as_study
+    from .reporting.verdict import failure
 
     def validate(study: Any, subject: Any, **options: Any) -> Any:
         __tracebackhide__ = True

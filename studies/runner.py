@@ -10,27 +10,27 @@ import pyarrow as pa
 
 from ..evaluators.annual import upfront_loss
 from ..evaluators.comparison import Draws
-from ..evaluators.executors import Workers
+from ..evaluators.execution.executors import Workers
+from ..evaluators.execution.tasks import Progress, no_progress
 from ..evaluators.scoring import DRAWS, check_room, scoring_set
-from ..evaluators.tasks import Progress, no_progress
-from ..optim.command import Command
+from ..optim.plugins.command import Command
 from ..scenarios import InputError
 from ..scenarios.settings import Count, Natural, checked
 from ..sim import Stream
 from ..sim.hazard import support_of
-from .analyses.analysis import check_suffix
-from .analyses.together import in_a_run
-from .bench import Bench
-from .draws import SAMPLE_SUFFIXES, draws_frame, in_chunks, numbered_tables, write_draws
-from .evidence import against_record
-from .folder import save_results
-from .manifest import make_manifest
-from .output import to_json, write_text
-from .policy import FixedPlan, is_feasible
-from .results import Results
-from .reuse import PLAN
-from .study import Study, StudyLike, as_study
-from .workspace import Workspace, claim
+from .analyses.selection import in_a_run
+from .definition.policy import FixedPlan, is_feasible
+from .definition.study import Study, StudyLike, as_study
+from .reporting.analysis import check_suffix
+from .reporting.evidence import against_record
+from .reporting.output import to_json, write_text
+from .reporting.results import Results
+from .running.provenance import make_manifest
+from .running.reuse import PLAN
+from .running.session import Session
+from .running.workspace import Workspace, claim
+from .storage.draws import SAMPLE_SUFFIXES, draws_frame, in_chunks, numbered_tables, write_draws
+from .storage.folder import holds_other_results, save_results
 
 
 @checked
@@ -60,29 +60,29 @@ def run(
     # What is wrong with the size, a plan file or the folder should show before any long solve.
     if support_of(study.hazard) is None:
         check_room(study.draws, len(study.policies))
-    with Bench.open(study, progress, workers, scheduler) as bench:
+    with Session.open(study, progress, workers, scheduler) as session:
         for name, policy in study.policies.items():
             if isinstance(policy, FixedPlan):
-                bench.solve(name)
+                session.solve(name)
         if out is None:
-            return _results(bench)
+            return _results(session)
         with claim(out) as workspace:
             if fresh:
                 workspace.forget()
-            bench = replace(bench, study=replace(study, cache=workspace.cache))
-            _save(results := _results(bench), bench, workspace)
+            session = replace(session, study=replace(study, cache=workspace.cache))
+            _save(results := _results(session), session, workspace)
     return results
 
 
-def _results(bench: Bench) -> Results:
-    study, manifest = bench.study, make_manifest(bench.study)
-    plans = {name: bench.solve(name) for name in study.policies}
-    feasible = bench.feasible(study.policies)
-    comparison = bench.compare(feasible, keeps_draws=True, engine=study.engine)
+def _results(session: Session) -> Results:
+    study, manifest = session.study, make_manifest(session.study)
+    plans = {name: session.solve(name) for name in study.policies}
+    feasible = session.feasible(study.policies)
+    comparison = session.compare(feasible, keeps_draws=True, engine=study.engine)
     count, findings = len(comparison.losses), {}
-    if study.kit.findings:
-        findings = study.kit.findings(study, feasible, scoring_set(study.stream, count))
-    analyses = in_a_run(bench, comparison)
+    if study.problem_type.findings:
+        findings = study.problem_type.findings(study, feasible, scoring_set(study.stream, count))
+    analyses = in_a_run(session, comparison)
     for analysis in analyses:
         findings |= analysis.findings
     findings |= against_record(study.hazard)
@@ -91,7 +91,8 @@ def _results(bench: Bench) -> Results:
         "draws": count,
         "weighted": comparison.weights is not None,
         "risk": comparison.risk,
-        "cautions": bench.cautions(comparison) + [text for it in analyses for text in it.failures],
+        "cautions": session.cautions(comparison)
+        + [text for it in analyses for text in it.failures],
     }
     return Results(manifest, plans, comparison, partial(_frame, study.stream, count), findings)
 
@@ -101,21 +102,22 @@ def _frame(stream: Stream, count: int) -> pd.DataFrame:
     return draws_frame(listed or stream.draws(count), exact=listed is not None)
 
 
-def _save(results: Results, bench: Bench, workspace: Workspace) -> None:
-    from .pages import draw_maps
+def _save(results: Results, session: Session, workspace: Workspace) -> None:
+    from .running.plan_maps import draw_maps
 
-    bench.progress("Writing the report", 0, 1)
-    study, scores = bench.study, results.comparison
+    session.progress("Writing the report", 0, 1)
+    study, scores = session.study, results.comparison
     draws = (
         iter([pa.Table.from_pandas(results.draws, preserve_index=False)])
         if scores.exact
         else numbered_tables(
-            study.stream, len(scores.losses), bench.tasks, scores.weights is not None
+            study.stream, len(scores.losses), session.tasks, scores.weights is not None
         )
     )
-    save_results(results, draws, draw_maps(study, results), workspace)
+    save_results(results, draws, draw_maps(study, results), workspace.draft)
+    workspace.commit(keeping_earlier=holds_other_results(workspace.folder, results))
     workspace.cache.prune(always=PLAN, never=DRAWS[0])  # draws.parquet has those now
-    bench.progress("Writing the report", 1, 1)
+    session.progress("Writing the report", 1, 1)
 
 
 @checked
@@ -128,7 +130,7 @@ def solve(
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
     """One policy's plan, as the content of a plan file. A feasible one is written to `out`."""
-    document = Bench(as_study(study, None, seed), progress).solve(policy)
+    document = Session(as_study(study, None, seed), progress).solve(policy)
     if is_feasible(document):
         document.pop("log", None)  # it was shown on standard error
         if out:
@@ -138,13 +140,15 @@ def solve(
 
 def request(study: StudyLike, policy: str | None = None, seed: int | None = None) -> dict[str, Any]:
     """What a command would read, with the options of `policy`."""
-    bench = Bench(as_study(study, None, seed))
-    chosen = bench.study.policy_of({"command": [""]}) if policy is None else bench.policy(policy)
+    session = Session(as_study(study, None, seed))
+    chosen = (
+        session.study.policy_of({"command": [""]}) if policy is None else session.policy(policy)
+    )
     if isinstance(chosen, FixedPlan):
         raise InputError(f"{policy!r} is a plan file, which gets no request. Name another policy.")
-    command = Command([], Path(), bench.study.kit.exchange)
+    command = Command([], Path(), session.study.problem_type.exchange)
     return command.request(
-        bench.study.problem, bench.contexts(policy or "", chosen)(), **chosen.options
+        session.study.problem, session.contexts(policy or "", chosen)(), **chosen.options
     )
 
 

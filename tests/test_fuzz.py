@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 
 from hazardbench.scenarios import InputError, read_plan, read_table
 from hazardbench.scenarios.coordinates import read_points
+from hazardbench.scenarios.files.planfile import read_claims
+from hazardbench.scenarios.files.tables.names import read_names
+from hazardbench.scenarios.files.tables.numbers import readings
 from hazardbench.scenarios.hurricane import read_record
 from hazardbench.scenarios.location.orlib import read_orlib
-from hazardbench.scenarios.planfile import read_claims
 from hazardbench.scenarios.retrofit import Retrofit
-from hazardbench.scenarios.tables.names import read_names
-from hazardbench.scenarios.tables.numbers import readings
 from hazardbench.scenarios.tornado import read_spc
-from hazardbench.studies.document import Document, key_parts, parse_override
+from hazardbench.studies.definition.document import Document, key_parts, parse_override
 
 from support.towns import STUDY, tables
 

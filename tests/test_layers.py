@@ -1,4 +1,9 @@
+"""The layout that docs/architecture.md describes."""
+
 import ast
+from collections import Counter, defaultdict
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
@@ -7,42 +12,73 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["scenarios", "sim", "optim", "evaluators", "studies"]
-GENERIC = {"analyses", "cli", "testing"}
+IN_STUDIES = ["reporting", "storage", "datasets", "definition", "running", "analyses", "runner"]
+IN_STUDIES += ["testing", "problems", "pytest_plugin", "cli", "__main__"]
+PROBLEMS = {path.parent.name for path in ROOT.glob("studies/problems/*/__init__.py")}
+SPECIFIC = PROBLEMS | {"hurricane", "tornado", "rail", "streets", "failures"}
+MOST_MODULES = 13
+
+FILES = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+MODULES = {
+    tuple(part for part in path.with_suffix("").parts if part != "__init__"): path for path in FILES
+}
 
 
-def imports(layer):
-    """Each file of a layer, with each hazardbench module that it imports, as a list of parts."""
-    for path in (ROOT / layer).rglob("*.py"):
-        package = ".".join(["hazardbench", *path.relative_to(ROOT).parts[:-1]])
-        for node in ast.walk(ast.parse(path.read_text())):
+@cache
+def arrows():
+    """Each module with each that it imports, also inside a function, as tuples of names."""
+    found = set()
+    for module, path in MODULES.items():
+        package = ".".join(["hazardbench", *path.parts[:-1]])
+        for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 base = resolve_name("." * node.level + (node.module or ""), package)
                 names = [f"{base}.{alias.name}" for alias in node.names]
             else:
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            for name in names:
-                if name.startswith("hazardbench."):
-                    yield path, name.split(".")[1:]
+            for top, *parts in (name.split(".") for name in names):
+                if top == "hazardbench":
+                    found.add((module, tuple(parts if tuple(parts) in MODULES else parts[:-1])))
+    assert len(found) > len(MODULES)
+    return sorted(found)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_down(layer):
-    found = list(imports(layer))
-    assert found
-    assert [each for each in found if LAYERS.index(each[1][0]) > LAYERS.index(layer)] == []
+def test_imports_point_down():
+    assert [(a, b) for a, b in arrows() if LAYERS.index(b[0]) > LAYERS.index(a[0])] == []
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_generic_code_knows_no_problem(layer):
-    specific = {
-        path.parent.name for each in LAYERS[1:] for path in (ROOT / each).glob("*/__init__.py")
-    } - GENERIC
-    generic = [each for each in imports(layer) if each[0].parent.name in {layer, *GENERIC}]
-    assert specific
-    assert [each for each in generic if each[1][1] in specific] == []
+def test_imports_inside_studies_point_down():
+    inside = [(a, b) for a, b in arrows() if a[0] == b[0] == "studies" and a[1:] and b[1:]]
+    assert inside
+    assert [(a, b) for a, b in inside if IN_STUDIES.index(b[1]) > IN_STUDIES.index(a[1])] == []
+
+
+def test_there_is_no_import_circle():
+    graph = defaultdict(set)
+    for module, imported in arrows():
+        graph[module].add(imported)
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)  # it raises on one
+
+
+def test_generic_code_knows_no_problem():
+    assert PROBLEMS
+    assert [(a, b) for a, b in arrows() if SPECIFIC & set(b) and not SPECIFIC & set(a)] == []
+
+
+def test_a_folder_can_be_taken_in_at_a_glance():
+    sizes = Counter(path.parent for path in FILES)
+    assert {folder: size for folder, size in sizes.items() if size > MOST_MODULES} == {}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_public_names_exist_and_are_documented(layer):
     module = import_module(f"hazardbench.{layer}")
     assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+def test_released_names_are_aliases():
+    from hazardbench import studies
+    from hazardbench.studies import testing
+
+    assert studies.Kit is studies.ProblemType
+    assert testing.Specimens is testing.InstanceGenerator

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazardbench.optim import Solution
 from hazardbench.scenarios import InputError, Scenarios, Violation
-from hazardbench.studies import Kit
+from hazardbench.studies import ProblemType
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def runs_dry(problem, plan, droughts):
     return problem.loss(plan, droughts) > 0
 
 
-KIT = Kit(
+PROBLEM_TYPE = ProblemType(
     "store water against a drought",
     read,
     hazards={"drought": Drought},

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from ...scenarios.arrays import Bools, Floats, Ints
 from ...scenarios.location.siting import Siting
-from ..branch_and_cut import Tree, count_first, is_whole
-from ..simplex import Simplex
+from ..solvers.branch_and_cut import Tree, count_first, is_whole
+from ..solvers.simplex import Simplex
 from .local_search import greedy_sites, neighbours, polish, round_off
 from .means import Mean, Planes
 

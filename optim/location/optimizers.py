@@ -8,11 +8,12 @@ from ...scenarios import InputError
 from ...scenarios.arrays import Bools, Floats
 from ...scenarios.failures import Outages, Profile
 from ...scenarios.failures.readers import lone_parts
+from ...scenarios.files.planfile import Criterion
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.siting import Siting
 from ...scenarios.settings import Count, Share, checked
 from ..properties import declares
-from ..protocol import DEFAULT_GAP, Context, Criterion, Solution
+from ..protocol import DEFAULT_GAP, Context, Solution
 from .master import Worse, minimise
 from .means import Independent, Mean, Weighted
 from .minimax import Pool, nested, worst_distribution

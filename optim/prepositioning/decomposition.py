@@ -10,9 +10,9 @@ from threadpoolctl import threadpool_limits
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.prepositioning.problem import CLOSED
-from ..branch_and_cut import Tree
 from ..risk import Risk
-from ..simplex import Simplex
+from ..solvers.branch_and_cut import Tree
+from ..solvers.simplex import Simplex
 from .extensive import useful_room
 
 _MOST_ESTIMATES = 100

@@ -5,8 +5,8 @@ import numpy as np
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.prepositioning.problem import CLOSED
-from ..milp import Model
 from ..risk import Risk
+from ..solvers.milp import Model
 
 
 def useful_room(problem: Prepositioning, impacts: Impacts) -> Floats:

@@ -14,10 +14,10 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.relief.network import Design
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
-from ..branch_and_cut import Tree, count_first, is_whole
 from ..protocol import Context, Solution
 from ..risk import Risk
-from ..simplex import Simplex
+from ..solvers.branch_and_cut import Tree, count_first, is_whole
+from ..solvers.simplex import Simplex
 from .cuts import Cut, cut_of
 from .task import DEFAULT_DRAWS, Result, Task
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.relief.network import Design, Network
-from ..milp import Model
+from ..solvers.milp import Model
 from .task import Result, Task
 
 _COSTS = ("travel_cost", "size_cost", "intake_cost", "supply_cost", "supplier_cost")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.knapsack import make_menu
+from ...scenarios.kernels.knapsack import make_menu
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Share, checked
 from ..properties import declares

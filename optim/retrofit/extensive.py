@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
-from ...scenarios.knapsack import best_choice
+from ...scenarios.kernels.knapsack import best_choice
 from ...scenarios.retrofit import Retrofit
-from ..milp import Model
+from ..solvers.milp import Model
 
 
 class ExtensiveForm:

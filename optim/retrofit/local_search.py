@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
-from ...scenarios.knapsack import best_choice, make_menu
+from ...scenarios.kernels.knapsack import best_choice, make_menu
 from ...scenarios.retrofit import Retrofit
 
 _SPLITS, _SPLITS_REFINED, _ROUNDS = 21, 5, 3

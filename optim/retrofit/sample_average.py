@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from ...scenarios.knapsack import best_choice, make_menu
+from ...scenarios.kernels.knapsack import best_choice, make_menu
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
 from ...scenarios.settings import Count, Share, checked

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..coordinates import Degrees
 from ..errors import counted
+from ..files.tables import Source, Table
 from ..plans import check_shape, look_up, positions
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
@@ -16,7 +17,6 @@ from ..relief.network import Design, Network
 from ..relief.places import Places, read_capacities, read_places, read_products
 from ..relief.problem import DistanceLimited, names_of
 from ..settings import Amount, Limit, Positive, checked
-from ..tables import Source, Table
 
 _SIZE_COLUMNS = ["capacity", "fixed_cost", "cost_per_person"]
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats
+from ..files.tables.names import write_names
 from ..sets import Scenarios
-from ..tables.names import write_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..tables import Source, read_table
-from ..tables.names import write_names
+from ..files.tables import Source, read_table
+from ..files.tables.names import write_names
 from . import readers
 from .groups import Group
 from .outages import Outages

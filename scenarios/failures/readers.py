@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning
+from ..files.tables import Table
+from ..files.tables.names import read_names
 from ..sets import read_shares
-from ..tables import Table
-from ..tables.names import read_names
 from .groups import ROUNDING, Cases, Group, Stations
 from .outages import Outages
 from .subsets import in_words, over_subsets, over_supersets, table_for, to_indices

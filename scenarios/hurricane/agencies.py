@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats
-from ..tables import Table
+from ..files.tables import Table
 
 TEN_MINUTE_SHARE = 0.88
 """A ten-minute wind as a share of the one-minute wind: the customary factor."""

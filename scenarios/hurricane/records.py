@@ -17,9 +17,9 @@ import pandas as pd
 
 from ..coordinates import wrapped
 from ..errors import InputError, counted, listing, warn
-from ..tables import Source, Table, read_table
-from ..tables.formats import names_column
-from ..text import read_text
+from ..files.tables import Source, Table, read_table
+from ..files.tables.formats import names_column
+from ..files.text import read_text
 from .agencies import TEN_MINUTE_SHARE, WIND_COLUMNS, measured, one_minute_winds
 from .tracks import GALE_KT, HELD_HOURS
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..text import read_text
+from ..files.text import read_text
 
 _LAYOUT = (
     "The file holds the numbers of sites and customers, each site's capacity and fixed cost, and "

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError, counted
+from ..files.tables import Source
 from ..rail import Line
 from ..settings import Amount, Count, Limit, Natural, Positive, checked
-from ..tables import Source
 from .access import RouteTable
 from .examples import rail_grid_fields
 from .orlib import read_orlib

@@ -8,10 +8,10 @@ import numpy as np
 from ..arrays import Floats
 from ..coordinates import great_circle_miles, read_degrees, read_planar, yields_to_degrees
 from ..errors import InputError, InputWarning, listing
+from ..files.tables import Source, Table, read_table
+from ..files.tables.names import read_names
 from ..limits import check_pairs
 from ..sets import read_shares
-from ..tables import Source, Table, read_table
-from ..tables.names import read_names
 from .access import RouteTable
 from .routes import NO_PART, Routes
 

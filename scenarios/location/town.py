@@ -11,10 +11,10 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import cluster, read_degrees
 from ..errors import InputError, InputWarning, listing
+from ..files.tables import Source, Table
 from ..streets.extract import CREDIT, Extract, read_extract
 from ..streets.network import Network, numbered
 from ..streets.tracks import trace_lines
-from ..tables import Source, Table
 from .streets import Streets
 from .tables import read_customers, read_sites
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..features import lines_geometry
+from ..files.features import lines_geometry
+from ..files.tables import Source, Table, read_table
 from ..sets import Scenarios, read_probabilities
-from ..tables import Source, Table, read_table
 from .roads import Roads
 
 

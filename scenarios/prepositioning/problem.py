@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..files.tables import Source
 from ..plans import look_up, positions, refuse_infeasible, refuse_other_keys
 from ..problem import Plan, Violation
 from ..settings import checked
-from ..tables import Source
 from .impacts import Impacts
 from .roads import Roads, read_roads
 from .shipping import Shipping, ship

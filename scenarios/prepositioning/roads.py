@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, freeze
 from ..coordinates import read_degrees
-from ..flow import Network, make_network
-from ..tables import Source, read_table
+from ..files.tables import Source, read_table
+from ..kernels.flow import Network, make_network
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, kernel
-from ..flow import Network, route, unit_values
+from ..kernels.flow import Network, route, unit_values
 from .impacts import Impacts
 from .supplies import Commodities
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, freeze
-from ..tables import Source, read_table
+from ..files.tables import Source, read_table
 
 _PER_UNIT = ["price", "volume", "transport_cost", "penalty", "holding"]
 

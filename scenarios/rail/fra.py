@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from ..errors import InputError
-from ..tables import Source, read_table
+from ..files.tables import Source, read_table
 
 _BIN = re.compile(r"(\d+)\s*(?:[-\u2013]|to)\s*(\d+)\s*(min|hour)")
 _MINUTES_PER_DAY = 1440

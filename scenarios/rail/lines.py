@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..tables import Source, read_table
+from ..files.tables import Source, read_table
 
 _LONGEST_MI = 3000
 

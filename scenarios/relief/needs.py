@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..features import lines_geometry
+from ..files.features import lines_geometry
 from ..sets import Scenarios
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Floats
 from ..coordinates import great_circle_miles, read_degrees, read_planar
 from ..errors import InputWarning, listing
+from ..files.tables import Source, Table, read_table
+from ..files.tables.headings import column_key
 from ..limits import check_pairs
-from ..tables import Source, Table, read_table
-from ..tables.headings import column_key
 
 _FARTHEST_MI = 2000
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..linear import Programme
+from ..kernels.linear import Programme
 from .network import Design, Network, Prices, Response, cheapest_supply
 
 _TRIPS_PER_ROUND = 2

@@ -9,8 +9,8 @@ import pandas as pd
 from ..arrays import Floats
 from ..coordinates import Plane, read_degrees
 from ..errors import InputError
+from ..files.tables import Source, Table, read_table
 from ..settings import Count, Positive, checked
-from ..tables import Source, Table, read_table
 from .damage import DAMAGE_STATES, options_table
 from .options import NONE
 

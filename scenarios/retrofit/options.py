@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, listing
-from ..tables import Source, Table, read_table
+from ..files.tables import Source, Table, read_table
 
 NONE = "none"
 _COLUMNS = ["location", "retrofit", "retrofit_cost", "recovery", "recovery_cost", "dislocated"]

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, freeze
 from ..coordinates import Plane, read_points
 from ..errors import InputError, InputWarning
-from ..knapsack import make_menu
+from ..files.tables import Source, Table, read_table
+from ..kernels.knapsack import make_menu
 from ..plans import look_up, positions, refuse_infeasible
 from ..problem import Plan, Violation
 from ..settings import Amount, Positive, checked
-from ..tables import Source, Table, read_table
 from ..tornado import Paths
 from .options import read_options, retrofit_name
 from .recovery import Recovery

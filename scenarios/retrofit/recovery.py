@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, kernel
-from ..knapsack import EXACT, Menu, pack
+from ..kernels.knapsack import EXACT, Menu, pack
 from ..tornado.paths import Paths, mark_hits
 
 

@@ -12,12 +12,12 @@ from pydantic import Field
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, InputWarning, counted
 from ..failures import Outages
+from ..files.tables import Source, read_table
 from ..location.access import RouteTable
 from ..location.siting import Siting
 from ..location.tables import read_sites
 from ..problem import Plan
 from ..settings import Amount, Count, Limit, Natural, Positive, checked
-from ..tables import Source, read_table
 from .trilateration import Noise, Ranging, dilution, trilaterate
 
 NO_SENSOR = -1

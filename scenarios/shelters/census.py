@@ -9,9 +9,9 @@ from scipy.spatial import KDTree
 from ..arrays import Floats
 from ..coordinates import Plane, read_degrees
 from ..errors import InputError
+from ..files.tables import Source, read_table
 from ..land import CELLS_PER_DEGREE, on_land
 from ..settings import Natural, Positive, checked
-from ..tables import Source, read_table
 from .generator import assumed_costs
 
 _PARTS_OF_A_CODE = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}

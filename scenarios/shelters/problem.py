@@ -9,6 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..coordinates import Degrees
 from ..errors import counted
+from ..files.tables import Source, read_table
 from ..plans import check_shape, marks_of
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
@@ -16,7 +17,6 @@ from ..relief.network import Design, Network
 from ..relief.places import Places, read_places
 from ..relief.problem import DistanceLimited, names_of
 from ..settings import Amount, Limit, Positive, Share, checked
-from ..tables import Source, read_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

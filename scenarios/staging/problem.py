@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Degrees
 from ..errors import InputWarning, counted
+from ..files.tables import Source
 from ..plans import check_shape
 from ..problem import Plan, Violation
 from ..relief.needs import Needs
@@ -19,7 +20,6 @@ from ..relief.places import Places, read_capacities, read_places, read_products
 from ..relief.problem import ReliefProblem, names_of
 from ..sets import read_shares
 from ..settings import Amount, Limit, Positive, Share, checked
-from ..tables import Source
 from .events import Box, in_need, share_leaving
 from .fleet import VEHICLES, Fleet, Ways
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..coordinates import METRES_PER_MILE
 from ..errors import InputError
-from ..text import decode, read_bytes
+from ..files.text import decode, read_bytes
 
 CREDIT = "© OpenStreetMap contributors"
 DEFAULT_MPH = {

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Bools, Floats, Ints, kernel
 from ..coordinates import Plane
 from ..errors import InputWarning
-from ..features import lines_geometry
+from ..files.features import lines_geometry
 from ..geometry import squared_distance
 from ..sets import Scenarios
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import warn
-from ..tables import Source, Table, read_table
-from ..tables.formats import names_column
+from ..files.tables import Source, Table, read_table
+from ..files.tables.formats import names_column
 from .paths import UNRATED
 
 _YARDS_PER_MILE = 1760

@@ -1,7 +1,7 @@
 """Hurricanes: a fitted track generator, replay of recorded storms, and their winds."""
 
 from .climatology import Climatology
-from .fit import fit_climatology
+from .fitting.fit import fit_climatology
 from .seasons import Generated, Replayed
 from .wind import peak_wind
 

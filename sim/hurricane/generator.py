@@ -25,13 +25,7 @@ import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints, kernel
 from ...scenarios.hurricane.tracks import STEP_HOURS, Tracks
-from ...scenarios.land import (
-    CELLS_PER_DEGREE,
-    SHARES_PER_DEGREE,
-    land_mask,
-    land_shares,
-    on_land,
-)
+from ...scenarios.land import CELLS_PER_DEGREE, SHARES_PER_DEGREE, land_mask, land_shares, on_land
 from .climatology import BACKGROUND_KT, CELL_DEGREES, WIND_NODES_KT, Climatology
 
 POINTS_PER_STEP = 6 // STEP_HOURS

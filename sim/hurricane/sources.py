@@ -5,7 +5,7 @@ from pathlib import Path
 from ...scenarios.hurricane import read_record
 from ..fitted import check_one_source
 from .climatology import Climatology
-from .fit import fit_climatology
+from .fitting.fit import fit_climatology
 from .record import reliable_years
 from .seasons import Generated, Replayed, SeasonSource
 

@@ -17,12 +17,7 @@ from numpy.typing import ArrayLike
 
 from ...scenarios.arrays import Floats, Ints, kernel
 from ...scenarios.coordinates import MILES_PER_DEGREE
-from ...scenarios.hurricane.tracks import (
-    GALE_KT,
-    MILES_PER_NMI,
-    STEP_HOURS,
-    Tracks,
-)
+from ...scenarios.hurricane.tracks import GALE_KT, MILES_PER_NMI, STEP_HOURS, Tracks
 from .climatology import Climatology
 
 REACH_MI = 400

@@ -14,11 +14,11 @@ from ...scenarios import InputError, InputWarning, Plan
 from ...scenarios.errors import counted
 from ...scenarios.failures import Outages, Profile
 from ...scenarios.failures.readers import lone_parts
+from ...scenarios.files.tables import Source
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.siting import Siting
 from ...scenarios.rail import read_blockage_reports, read_lines
 from ...scenarios.settings import Amount, Positive, Share, checked
-from ...scenarios.tables import Source
 from ..rail import Railway, Stops
 
 _MOST_LISTED = 1 << 16

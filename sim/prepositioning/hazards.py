@@ -11,14 +11,14 @@ import numpy as np
 from ...scenarios import InputError, InputWarning
 from ...scenarios.arrays import Floats
 from ...scenarios.coordinates import wrapped
+from ...scenarios.files.tables import Source
 from ...scenarios.hurricane import read_record
 from ...scenarios.prepositioning import Impacts, Prepositioning, read_impacts
 from ...scenarios.settings import Amount, check_settings, checked
-from ...scenarios.tables import Source
 from ..evidence import Evidence
 from ..hazard import Listed, Stream, seed_of
 from ..hurricane import Replayed
-from ..hurricane.evidence import at_places
+from ..hurricane.fitting.evidence import at_places
 from ..hurricane.seasons import Seasons, SeasonSource
 from ..hurricane.severe import NOTE, Exposure, SevereSeasons, severe_seasons
 from ..hurricane.sources import season_source

@@ -17,7 +17,7 @@ from ...scenarios.settings import Positive, Share, checked
 from ..evidence import Evidence
 from ..hazard import Listed
 from ..hurricane import Generated, peak_wind
-from ..hurricane.evidence import at_places
+from ..hurricane.fitting.evidence import at_places
 from ..hurricane.need import NEED_ALL_KT, NEED_FROM_KT, share_in_need
 from ..hurricane.seasons import SeasonSource
 from ..hurricane.severe import NOTE, Exposure, SevereSeasons, severe_seasons

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints, kernel
-from ...scenarios.knapsack import EXACT, Menu, pack
+from ...scenarios.kernels.knapsack import EXACT, Menu, pack
 from ...scenarios.tornado.paths import TOLERANCE_MI
 
 FINISHED, PAUSED, UNDECIDED = 0, 1, 2

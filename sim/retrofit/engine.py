@@ -12,7 +12,7 @@ from simpy.events import ProcessGenerator
 
 from ...scenarios import Plan
 from ...scenarios.arrays import Bools
-from ...scenarios.knapsack import best_choice
+from ...scenarios.kernels.knapsack import best_choice
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.retrofit.recovery import Recovery
 from ...scenarios.settings import Fleet, Positive, checked

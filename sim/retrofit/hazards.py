@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from ...scenarios.errors import warn
+from ...scenarios.files.tables import Source
 from ...scenarios.retrofit import Retrofit
 from ...scenarios.settings import Amount, checked
-from ...scenarios.tables import Source
 from ...scenarios.tornado import read_spc
 from ..fitted import check_one_source
 from ..tornado import Climatology, Tornadoes, UniformTornadoes, fit_climatology

@@ -16,7 +16,7 @@ from ...scenarios.sensors import Sensors
 from ...scenarios.settings import Positive, Share, checked
 from ..evidence import Evidence
 from ..hurricane import peak_wind
-from ..hurricane.evidence import at_places
+from ..hurricane.fitting.evidence import at_places
 from ..hurricane.seasons import SeasonSource
 from ..hurricane.severe import NOTE, Exposure, SevereSeasons, severe_seasons
 from ..hurricane.sources import season_source

@@ -10,22 +10,23 @@ import pandas as pd
 
 from ...evaluators import Comparison, Conservatism, Estimator, judge_conservatism
 from ...evaluators.comparison import Draws, exceeds
-from ...evaluators.coverage import smallest_set
-from ...evaluators.executors import Workers
+from ...evaluators.execution.executors import Workers
+from ...evaluators.execution.tasks import Progress, no_progress
+from ...evaluators.formatting import figure, joined, percent, with_span
 from ...evaluators.scoring import scoring_set
-from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.words import figure, joined, percent, with_span
+from ...evaluators.statistics.coverage import smallest_set
 from ...scenarios import InputError
 from ...scenarios.errors import listing
 from ...scenarios.settings import Natural, checked
 from ...sim.hazard import seed_of, support_of
 from ...sim.rate import rate_of
-from ..bench import Bench
-from ..findings import Finding, exceedance
-from ..study import StudyLike, as_study
-from .analysis import Analysis, assumptions, check_suffix
+from ..definition.analysis_settings import ConservatismSettings
+from ..definition.study import StudyLike, as_study
+from ..reporting.analysis import Analysis, check_suffix
+from ..reporting.findings import Finding, exceedance
+from ..running.session import Session
+from .notes import assumptions
 from .reference import DEFAULT_NAME, default_reference, own_reference
-from .settings import ConservatismSettings
 
 
 @checked
@@ -53,21 +54,21 @@ def conservatism(
     if settings.policy is None:
         raise InputError(f"say which policy to judge. --policy takes: {listing(study.policies)}.")
     settings.check_policies(study.policies, study.document.place)
-    with Bench.open(study, progress, workers, scheduler) as bench:
-        return judge(bench, settings, [settings.policy]).saved(out)
+    with Session.open(study, progress, workers, scheduler) as session:
+        return judge(session, settings, [settings.policy]).saved(out)
 
 
 def judge(
-    bench: Bench,
+    session: Session,
     settings: ConservatismSettings,
     names: Sequence[str],
     comparison: Comparison | None = None,
 ) -> Analysis:
     """Judge the policies `names`. A `comparison` that holds the reference too is used again."""
-    study, plans = bench.study, {name: bench.plan(name) for name in names}
-    reference = _reference(bench, settings)
+    study, plans = session.study, {name: session.plan(name) for name in names}
+    reference = _reference(session, settings)
     if comparison is None or reference not in comparison.losses:
-        comparison = bench.compare(plans | {reference: bench.plan(reference)})
+        comparison = session.compare(plans | {reference: session.plan(reference)})
     rate = known.per_year if (known := rate_of(study.hazard)) else 0.0
     judged = [
         judge_conservatism(comparison, name, reference, settings.thresholds, per_year=rate)
@@ -77,19 +78,19 @@ def judge(
     values = judged[0].to_dict() | {"draws": len(comparison.losses), "exact": comparison.exact}
     if settings.cover is not None:
         values["calibration"], findings["conservatism_calibration"] = _calibrate(
-            bench, names[0], settings.cover
+            session, names[0], settings.cover
         )
-    doubts = bench.cautions(comparison)
+    doubts = session.cautions(comparison)
     return Analysis(study.title, findings, values, cautions=doubts, notes=assumptions(study))
 
 
-def _reference(bench: Bench, settings: ConservatismSettings) -> str:
-    if name := settings.against or own_reference(bench.study):
+def _reference(session: Session, settings: ConservatismSettings) -> str:
+    if name := settings.against or own_reference(session.study):
         return name
-    if policy := default_reference(bench.study):
-        bench.solve(DEFAULT_NAME, policy)
+    if policy := default_reference(session.study):
+        session.solve(DEFAULT_NAME, policy)
         return DEFAULT_NAME
-    scores = bench.compare(bench.feasible(bench.study.policies), worst_case=None)
+    scores = session.compare(session.feasible(session.study.policies), worst_case=None)
     return str(scores.policies["mean"].idxmin())
 
 
@@ -127,9 +128,9 @@ def _finding(judged: Sequence[Conservatism], comparison: Comparison, unit: str) 
     )
 
 
-def _calibrate(bench: Bench, name: str, share: float) -> tuple[dict[str, Any], Finding]:
+def _calibrate(session: Session, name: str, share: float) -> tuple[dict[str, Any], Finding]:
     """Fit a set to one stream, and check it on the scoring draws, with the plan made anew."""
-    study, exact = bench.study, support_of(bench.study.hazard) is not None
+    study, exact = session.study, support_of(session.study.hazard) is not None
     adversary = study.worst_case.adversary(study.problem, study.hazard)
     fitted_on = scoring_set(replace(study.stream, key=seed_of(study.seed, "cover")), study.draws)
     sizes = smallest_set(adversary, fitted_on, Estimator(fitted_on.weights, exact), share)
@@ -140,8 +141,8 @@ def _calibrate(bench: Bench, name: str, share: float) -> tuple[dict[str, Any], F
         raise InputError(
             "the set is a given list of scenarios, with no size to fit. Remove 'cover'."
         )
-    plan = Bench(resized, bench.progress).plan(name)
-    scores = bench.compare({name: plan}, worst_case=resized.worst_case)
+    plan = Session(resized, session.progress).plan(name)
+    scores = session.compare({name: plan}, worst_case=resized.worst_case)
     above = exceeds(scores.losses[name].to_numpy(), scores.worst[name].bound)
     covered = scores.estimator.share(
         ~(above if is_list or scores.outside is None else scores.outside)

@@ -6,14 +6,14 @@ import pandas as pd
 from ...evaluators import Comparison, Estimate, Estimator
 from ...evaluators.scoring import scoring_set
 from ...scenarios import Plan
-from ..bench import Bench
-from ..findings import Finding
-from .analysis import Analysis
+from ..reporting.analysis import Analysis
+from ..reporting.findings import Finding
+from ..running.session import Session
 
 
-def metrics(bench: Bench, comparison: Comparison) -> Analysis:
+def metrics(session: Session, comparison: Comparison) -> Analysis:
     """The mean of each of the study's metrics on the scoring draws. One that fails is left out."""
-    study, plans = bench.study, bench.feasible(map(str, comparison.losses))
+    study, plans = session.study, session.feasible(map(str, comparison.losses))
     if not study.metrics or not plans:
         return Analysis(study.title, {})
     scenarios = scoring_set(study.stream, len(comparison.losses))

@@ -8,22 +8,23 @@ import pandas as pd
 
 from ...evaluators import Comparison
 from ...evaluators.comparison import Draws
+from ...evaluators.execution.tasks import Progress, no_progress
+from ...evaluators.formatting import figure, percent, with_span
 from ...evaluators.quality import Quality, Solver
-from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.words import figure, percent, with_span
 from ...optim import Context, Solution
 from ...scenarios import InputError
 from ...scenarios.errors import listing
 from ...scenarios.settings import Natural, checked
 from ...sim import Listed
 from ...sim.hazard import support_of
-from ..bench import Bench, PolicyError
-from ..findings import Finding, Plot
-from ..policy import Optimized
-from ..study import StudyLike, as_study
-from .analysis import Analysis, assumptions, check_suffix
+from ..definition.analysis_settings import QualitySettings
+from ..definition.policy import Optimized
+from ..definition.study import StudyLike, as_study
+from ..reporting.analysis import Analysis, check_suffix
+from ..reporting.findings import Finding, Plot
+from ..running.session import PolicyError, Session
+from .notes import assumptions
 from .reference import default_reference, own_reference
-from .settings import QualitySettings
 
 _POOL = 1000
 _SAMPLED_GAP, _SAMPLED_SECONDS, _EXACT_GAP = 1e-3, 3.0, 1e-6
@@ -54,28 +55,28 @@ def quality(
     """
     check_suffix(out)
     study = as_study(study, draws, seed)
-    return assess(Bench(study, progress), study.settings("quality", policy=policy)).saved(out)
+    return assess(Session(study, progress), study.settings("quality", policy=policy)).saved(out)
 
 
-def assess(bench: Bench, settings: QualitySettings) -> Analysis:
+def assess(session: Session, settings: QualitySettings) -> Analysis:
     """The analysis that `settings` describe."""
-    study = bench.study
+    study = session.study
     if (name := settings.policy or own_reference(study)) is None:
         raise InputError(
             "say which policy to assess. --policy, or 'quality.policy', takes: "
             f"{listing(study.policies)}."
         )
-    plan = bench.plan(name)
-    scores = bench.compare({name: plan}, worst_case=None)
+    plan = session.plan(name)
+    scores = session.compare({name: plan}, worst_case=None)
     mean = scores.estimator.mean(scores.losses[name].to_numpy())
-    row: dict[str, Any] = {"policy": name, **mean.named("mean"), **_optimism(bench, name, scores)}
+    row: dict[str, Any] = {"policy": name, **mean.named("mean"), **_optimism(session, name, scores)}
     sentences, findings, cautions = [], {}, []
     if "optimism" in row:
         sentences.append(
             f"{name} has {figure(row['in_sample'])} on its training draws, and {with_span(mean)} "
             "on fresh ones."
         )
-    if solve := _solver(bench, settings):
+    if solve := _solver(session, settings):
         judge = Quality(
             study.problem, plan, study.stream, len(scores.losses), study.hazard, study.seed, solve
         )
@@ -113,12 +114,12 @@ def assess(bench: Bench, settings: QualitySettings) -> Analysis:
     )
 
 
-def optimism(bench: Bench, comparison: Comparison) -> Analysis:
+def optimism(session: Session, comparison: Comparison) -> Analysis:
     """For each policy that trained on draws, its mean on those against that on fresh ones."""
     rows = [
         {"policy": name, **found}
         for name in map(str, comparison.losses)
-        if (found := _optimism(bench, name, comparison))
+        if (found := _optimism(session, name, comparison))
     ]
     headings = {
         "policy": "Policy",
@@ -132,25 +133,25 @@ def optimism(bench: Bench, comparison: Comparison) -> Analysis:
     finding = Finding(
         "In and out of sample", caption, pd.DataFrame(rows), headings | {"optimism": "Optimism"}
     )
-    return Analysis(bench.study.title, {"optimism": finding} if rows else {})
+    return Analysis(session.study.title, {"optimism": finding} if rows else {})
 
 
-def _optimism(bench: Bench, name: str, scores: Comparison) -> dict[str, float]:
-    if not (seen := bench.solve(name).get("training_draws")) or name in bench.study.training:
+def _optimism(session: Session, name: str, scores: Comparison) -> dict[str, float]:
+    if not (seen := session.solve(name).get("training_draws")) or name in session.study.training:
         return {}
-    training = bench.contexts(name, cast(Optimized, bench.policy(name)))().draws(seen)
-    own = float(training.probabilities @ bench.study.problem.loss(bench.plan(name), training))
+    training = session.contexts(name, cast(Optimized, session.policy(name)))().draws(seen)
+    own = float(training.probabilities @ session.study.problem.loss(session.plan(name), training))
     more = scores.estimator.mean(scores.losses[name].to_numpy() - own)
     return {"training_draws": seen, "in_sample": own, **more.named("optimism")}
 
 
-def _solver(bench: Bench, settings: QualitySettings) -> Solver | None:
-    study, default = bench.study, default_reference(bench.study)
+def _solver(session: Session, settings: QualitySettings) -> Solver | None:
+    study, default = session.study, default_reference(session.study)
     if default is None:
         return None
     optimizer: Any = partial(default.optimizer, **default.options)
-    if study.kit.least_mean and not (
-        optimizer := study.kit.least_mean(study.problem, study.hazard)
+    if study.problem_type.least_mean and not (
+        optimizer := study.problem_type.least_mean(study.problem, study.hazard)
     ):
         return None
     exact = support_of(study.hazard) is not None
@@ -158,7 +159,7 @@ def _solver(bench: Bench, settings: QualitySettings) -> Solver | None:
     seconds = settings.time_limit or (default.time_limit if exact else _SAMPLED_SECONDS)
 
     def solve(scenarios: Any) -> Solution:
-        bench.progress("Solving for other scenarios", 0, 1)
+        session.progress("Solving for other scenarios", 0, 1)
         context = Context.create(
             study.problem,
             Listed(scenarios, ""),

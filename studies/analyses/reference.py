@@ -2,8 +2,8 @@
 
 import inspect
 
-from ..policy import Optimized
-from ..study import Study
+from ..definition.policy import Optimized
+from ..definition.study import Study
 
 DEFAULT_NAME = "the expected-value plan"
 _EFFORT = ("optimizer", "gap", "time_limit")
@@ -11,7 +11,7 @@ _EFFORT = ("optimizer", "gap", "time_limit")
 
 def default_reference(study: Study) -> Optimized | None:
     """The problem's own expected-value policy, if it has one."""
-    if (table := study.kit.expected_value) is None:
+    if (table := study.problem_type.expected_value) is None:
         return None
     policy = study.policy_of(table)
     return policy if isinstance(policy, Optimized) else None

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators import Comparison, Estimate
-from ...evaluators.statistics import estimate
-from ...evaluators.words import with_span
+from ...evaluators.formatting import with_span
+from ...evaluators.statistics.estimates import estimate
 from ...scenarios import Plan
-from ..bench import Bench
-from ..findings import Finding
-from ..policy import Optimized, failure, is_feasible
-from .analysis import Analysis
+from ..definition.policy import Optimized, is_feasible
+from ..reporting.analysis import Analysis
+from ..reporting.findings import Finding
+from ..reporting.verdict import failure
+from ..running.session import Session
 
 _MOST_DRAWS = 100_000
 _HEADINGS = {
@@ -27,21 +28,21 @@ _HEADINGS = {
 }
 
 
-def repeats(bench: Bench, comparison: Comparison) -> Analysis:
+def repeats(session: Session, comparison: Comparison) -> Analysis:
     """Score each repeated policy as a policy, over all its plans, and against its best rival."""
     rows, sentences, failures = [], [], []
-    for name, policy in bench.study.policies.items():
+    for name, policy in session.study.policies.items():
         if name not in comparison.losses or not isinstance(policy, Optimized) or policy.repeats < 2:
             continue
-        plans = [bench.plan(name)]
+        plans = [session.plan(name)]
         for repeat in range(1, policy.repeats):
-            bench.progress(f"Repeating {name}", repeat, policy.repeats - 1)
-            if is_feasible(document := bench.optimize(name, policy, repeat)):
+            session.progress(f"Repeating {name}", repeat, policy.repeats - 1)
+            if is_feasible(document := session.optimize(name, policy, repeat)):
                 plans.append(document["plan"])
             else:
                 failures.append(failure(f"Repeat {repeat} of {name}", document))
         if len(plans) > 1:
-            row, sentence = _over_plans(bench, comparison, name, plans)
+            row, sentence = _over_plans(session, comparison, name, plans)
             rows.append(row)
             sentences.append(sentence)
     caption = (
@@ -56,7 +57,7 @@ def repeats(bench: Bench, comparison: Comparison) -> Analysis:
         verdict=" ".join(sentences),
         turned=True,
     )
-    return Analysis(bench.study.title, {"repeats": finding} if rows else {}, failures=failures)
+    return Analysis(session.study.title, {"repeats": finding} if rows else {}, failures=failures)
 
 
 def mean_over_plans(scores: Comparison, less: np.ndarray | float = 0.0) -> Estimate:
@@ -72,10 +73,10 @@ def mean_over_plans(scores: Comparison, less: np.ndarray | float = 0.0) -> Estim
 
 
 def _over_plans(
-    bench: Bench, comparison: Comparison, name: str, plans: list[Plan]
+    session: Session, comparison: Comparison, name: str, plans: list[Plan]
 ) -> tuple[dict[str, object], str]:
     draws = min(max(len(comparison.losses), 2), _MOST_DRAWS)
-    scores = bench.compare(
+    scores = session.compare(
         {str(at): plan for at, plan in enumerate(plans)}, draws=draws, precision=None
     )
     mean, table = mean_over_plans(scores), scores.policies

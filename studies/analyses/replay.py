@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.words import figure, joined
+from ...evaluators.execution.tasks import Progress, no_progress
+from ...evaluators.formatting import figure, joined
 from ...scenarios import InputError
 from ...scenarios.settings import Natural, check_value, checked
 from ...sim import Timeline, Worst
 from ...sim.hazard import seed_of, support_of
-from ..bench import Bench
-from ..findings import Finding, Plot
-from ..study import Study, StudyLike, as_study
-from .analysis import Analysis, assumptions, check_suffix
+from ..definition.study import Study, StudyLike, as_study
+from ..reporting.analysis import Analysis, check_suffix
+from ..reporting.findings import Finding, Plot
+from ..running.session import Session
+from .notes import assumptions
 
 _MOMENTS, _POINTS = 9, 400
 
@@ -32,18 +33,21 @@ def replay(
     progress: Progress = no_progress,
 ) -> Analysis:
     """Each policy's loss, map and timeline in the row `draw` of a run's results."""
-    from ..pages import draw_map
+    from ..running.plan_maps import draw_map
 
     check_suffix(out)
     study = as_study(study, None, seed)
-    scenario, bench = _scenario(study, check_value(Natural, draw, "draw")), Bench(study, progress)
+    scenario, session = (
+        _scenario(study, check_value(Natural, draw, "draw")),
+        Session(study, progress),
+    )
     names = policies or list(study.policies)
     if not names:
         raise InputError(f"{study.document.place}: there are no policies. Add [policies.NAME].")
     losses, maps, timelines, unit = {}, {}, {}, study.problem.unit
-    for name, plan in bench.feasible(names).items():
+    for name, plan in session.feasible(names).items():
         losses[name] = loss = float(study.problem.loss(plan, scenario)[0])
-        if study.kit.draw_map:
+        if study.problem_type.draw_map:
             case = Worst(loss, loss, scenario.describe(), scenario)
             maps[f"{name}: {figure(loss)} {unit}."] = draw_map(study, plan, case)
         if study.engine is not None and hasattr(study.engine, "timeline"):
@@ -63,7 +67,7 @@ def replay(
     findings = {"replay": first, **timelines} if losses else {}
     values = {"draw": draw, "scenario": scenario.describe(), "losses": losses}
     notes = assumptions(study)[:2] + [it.description for it in [study.engine] if it and timelines]
-    return Analysis(study.title, findings, values, bench.failures(names), (), notes, maps).saved(
+    return Analysis(study.title, findings, values, session.failures(names), (), notes, maps).saved(
         out
     )
 

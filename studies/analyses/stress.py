@@ -8,21 +8,22 @@ import pandas as pd
 
 from ...evaluators import Estimate, Estimator
 from ...evaluators.comparison import Draws, exceeds
-from ...evaluators.executors import Workers
-from ...evaluators.rules import find_rule
+from ...evaluators.execution.executors import Workers
+from ...evaluators.execution.tasks import Progress, no_progress
+from ...evaluators.formatting import figure, joined, percent
 from ...evaluators.scoring import scoring_set
-from ...evaluators.statistics import TAIL_LEVEL
-from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.words import figure, joined, percent
+from ...evaluators.statistics.estimates import TAIL_LEVEL
+from ...evaluators.statistics.rules import find_rule
 from ...scenarios import InputError, Plan
 from ...scenarios.settings import Natural, checked
 from ...sim import Hazard, Searched
 from ...sim.hazard import support_of
-from ..bench import Bench
-from ..findings import Finding
-from ..study import Study, StudyLike, as_study
-from .analysis import Analysis, assumptions, check_suffix
-from .settings import StressSettings
+from ..definition.analysis_settings import StressSettings
+from ..definition.study import Study, StudyLike, as_study
+from ..reporting.analysis import Analysis, check_suffix
+from ..reporting.findings import Finding
+from ..running.session import Session
+from .notes import assumptions
 
 _MOST_FOR_RULES = 40_000
 _OWN = "the study's"
@@ -45,28 +46,28 @@ def stress(
     study = as_study(study, draws, seed)
     settings = study.settings("stress", policies=policies)
     settings.check_policies(study.policies, study.document.place)
-    with Bench.open(study, progress, workers, scheduler) as bench:
-        return stress_bench(bench, settings).saved(out)
+    with Session.open(study, progress, workers, scheduler) as session:
+        return stress_in(session, settings).saved(out)
 
 
-def stress_bench(bench: Bench, settings: StressSettings) -> Analysis:
+def stress_in(session: Session, settings: StressSettings) -> Analysis:
     """The analysis that `settings` describe."""
-    study, names = bench.study, settings.policies or list(bench.study.policies)
+    study, names = session.study, settings.policies or list(session.study.policies)
     if not names:
         raise InputError(f"{study.document.place}: there are no policies. Add [policies.NAME].")
     hazards = {name: _hazard(study, name, table) for name, table in settings.hazards.items()}
     findings, cautions = {}, list[str]()
-    if plans := bench.feasible(names):
+    if plans := session.feasible(names):
         if hazards:
             findings["stress_hazards"], cautions = _under(
-                bench, plans, {_OWN: study.hazard} | hazards
+                session, plans, {_OWN: study.hazard} | hazards
             )
         findings["stress_rules"] = _rules(study, plans, settings.fails_above)
         if settings.tries:
-            findings["stress_search"] = _searched(bench, plans, settings.tries)
+            findings["stress_search"] = _searched(session, plans, settings.tries)
     notes = assumptions(study) + [f"{name}: {it.description}" for name, it in hazards.items()]
     return Analysis(
-        study.title, findings, failures=bench.failures(names), cautions=cautions, notes=notes
+        study.title, findings, failures=session.failures(names), cautions=cautions, notes=notes
     )
 
 
@@ -77,12 +78,12 @@ def _hazard(study: Study, name: str, table: Mapping[str, Any]) -> Hazard:
 
 
 def _under(
-    bench: Bench, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard]
+    session: Session, plans: Mapping[str, Plan], hazards: Mapping[str, Hazard]
 ) -> tuple[Finding, list[str]]:
     rows, best, cautions = [], {}, []
     for label, hazard in hazards.items():
-        scores = bench.compare(plans, hazard=hazard, worst_case=None)
-        cautions += bench.cautions(scores)
+        scores = session.compare(plans, hazard=hazard, worst_case=None)
+        cautions += session.cautions(scores)
         best[label] = " or ".join(scores.may_be_best)
         for name, row in scores.policies.sort_values("mean", kind="stable").iterrows():
             mean = Estimate(*row[["mean", "low", "high"]]).named("mean")
@@ -159,11 +160,11 @@ def _rules(study: Study, plans: Mapping[str, Plan], fails_above: float | None) -
     )
 
 
-def _searched(bench: Bench, plans: Mapping[str, Plan], tries: int) -> Finding:
-    study, rows = bench.study, list[dict[str, Any]]()
+def _searched(session: Session, plans: Mapping[str, Plan], tries: int) -> Finding:
+    study, rows = session.study, list[dict[str, Any]]()
     search = Searched(tries=tries).adversary(study.problem, study.hazard)
     for name, plan in plans.items():
-        bench.progress("Searching for bad scenarios", len(rows), len(plans))
+        session.progress("Searching for bad scenarios", len(rows), len(plans))
         worst = search(plan, time_limit=study.search_seconds)
         rows.append({"policy": name, "loss": worst.loss, "scenario": worst.scenario})
     caption = (

@@ -11,18 +11,19 @@ import pandas as pd
 
 from ...evaluators import Estimate
 from ...evaluators.comparison import Draws
-from ...evaluators.executors import Workers
-from ...evaluators.tasks import Progress, no_progress
-from ...evaluators.words import figure
+from ...evaluators.execution.executors import Workers
+from ...evaluators.execution.tasks import Progress, no_progress
+from ...evaluators.formatting import figure
 from ...scenarios import InputError
 from ...scenarios.settings import Natural, checked
-from ..bench import Bench
-from ..document import key_parts
-from ..findings import Finding, Plot
-from ..output import plain
-from ..study import StudyLike, as_study
-from .analysis import Analysis, assumptions, check_suffix
-from .settings import SweepSettings
+from ..definition.analysis_settings import SweepSettings
+from ..definition.document import key_parts
+from ..definition.study import StudyLike, as_study
+from ..reporting.analysis import Analysis, check_suffix
+from ..reporting.findings import Finding, Plot
+from ..reporting.output import plain
+from ..running.session import Session
+from .notes import assumptions
 
 
 @checked
@@ -53,13 +54,13 @@ def sweep(
     listed = None if values is None else plain(list(values))
     settings = study.settings("sweep", key=key, values=listed, policies=policies)
     settings.check_policies(study.policies, study.document.place)
-    with Bench.open(study, progress, workers, scheduler) as bench:
-        return sweep_bench(bench, settings).saved(out)
+    with Session.open(study, progress, workers, scheduler) as session:
+        return sweep_in(session, settings).saved(out)
 
 
-def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:
+def sweep_in(session: Session, settings: SweepSettings) -> Analysis:
     """The sweep that `settings` describe."""
-    study, key, parts = bench.study, settings.key, key_parts(settings.key)
+    study, key, parts = session.study, settings.key, key_parts(settings.key)
     swept = parts[1:2] if parts[0] == "policies" else []
     names = settings.policies or swept or list(study.policies)
     if not names:
@@ -69,12 +70,12 @@ def sweep_bench(bench: Bench, settings: SweepSettings) -> Analysis:
     for value, variant in zip(settings.values, variants, strict=True):
         label = _label(value)
         at = replace(
-            bench,
+            session,
             study=variant,
-            progress=lambda stage, *counts, label=label: bench.progress(
+            progress=lambda stage, *counts, label=label: session.progress(
                 f"{key} = {label}: {stage}", *counts
             ),
-            solved={name: bench.solve(name) for name in names if swept and name not in swept},
+            solved={name: session.solve(name) for name in names if swept and name not in swept},
         )
         plans = at.feasible(names)
         failures += [

@@ -66,7 +66,7 @@ def sweep(
 ) -> None:
     """Solve and score the policies at each value of one key."""
     arguments = dict(locals())
-    from ..document import parse_value
+    from ..definition.document import parse_value
 
     listed = parse_value(f"[{values[0]}]") if values and len(values) == 1 else None  # 1,2,3
     parsed = listed if isinstance(listed, list) else list(map(parse_value, values or []))
@@ -116,7 +116,7 @@ def replay(
 
 def _analyse(name: str, given: dict[str, Any]) -> None:
     """Call the Python function of that name with a command's arguments."""
-    from .. import terminal
+    from ..reporting import terminal
 
     arguments = dict(given)
     study, overrides, as_json = map(arguments.pop, ("study", "overrides", "as_json"))

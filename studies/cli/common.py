@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ...evaluators.tasks import Progress
-    from ..study import Study
+    from ...evaluators.execution.tasks import Progress
+    from ..definition.study import Study
 
 PLAN_FAILED, BAD_INPUT = 1, 2
 
@@ -33,11 +33,11 @@ Scheduler = Annotated[
 @contextmanager
 def working(as_json: bool) -> Iterator["Progress"]:
     """Show progress, keep standard output clean, and turn bad input into a message."""
-    from ...optim.quiet import divert_stdout
+    from ...optim.solvers.quiet import divert_stdout
     from ...scenarios import InputError, InputWarning
-    from ..bench import PolicyError
-    from ..output import printable
-    from ..terminal import progress_bars
+    from ..reporting.output import printable
+    from ..reporting.terminal import progress_bars
+    from ..running.session import PolicyError
 
     def show_warning(message: Warning | str, *place: Any, **_: Any) -> None:
         print(printable(f"Warning: {message}"), file=sys.stderr)
@@ -60,14 +60,14 @@ def working(as_json: bool) -> Iterator["Progress"]:
 
 def load(study: str, overrides: list[str] | None) -> "Study":
     """The study, with the keys of each --set."""
-    from ..document import parse_override
-    from ..study import load_study
+    from ..definition.document import parse_override
+    from ..definition.study import load_study
 
     return load_study(study, dict(map(parse_override, overrides or [])))
 
 
 def print_json(document: Any) -> None:
     """The one document of --json."""
-    from ..output import to_json
+    from ..reporting.output import to_json
 
     sys.stdout.write(to_json(document))

@@ -18,7 +18,7 @@ def fetch(
     as_json: AsJson = False,
 ) -> None:
     """Download public data into the cache."""
-    from .. import datasets
+    from ..datasets import fetching as datasets
 
     with working(as_json):
         for name in names or ():
@@ -47,7 +47,8 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit a climatology to a tornado or hurricane record, store it, and show its evidence."""
-    from .. import fitting, terminal
+    from ..datasets import fitting
+    from ..reporting import terminal
 
     circle: Any = region and dict(zip(("lon", "lat", "radius_mi"), region, strict=True))
     with working(as_json):

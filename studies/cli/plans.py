@@ -34,7 +34,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Compare a study's policies, and write the results and a report."""
-    from .. import runner, terminal
+    from .. import runner
+    from ..reporting import terminal
 
     with working(as_json) as progress:
         loaded = load(study, overrides)
@@ -66,8 +67,9 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Make the plan of one policy."""
-    from .. import runner, terminal
-    from ..policy import is_feasible
+    from .. import runner
+    from ..definition.policy import is_feasible
+    from ..reporting import terminal
 
     with working(as_json) as progress:
         plan = runner.solve(load(study, overrides), policy, out=out, seed=seed, progress=progress)
@@ -99,8 +101,9 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a plan against the rules, its own claims and a baseline, and score it."""
-    from .. import check_reports, checking, terminal
-    from ..output import write_text
+    from ..reporting import check_reports, terminal
+    from ..reporting.output import write_text
+    from ..running import checking
 
     with working(as_json) as progress:
         loaded = load(study, overrides)
@@ -122,7 +125,7 @@ def check(
     if as_json:
         print_json(outcome.to_dict())
     else:
-        terminal.show_check(loaded, outcome)
+        terminal.show_check(outcome, loaded.problem, loaded.hazard, loaded.worst_case)
     raise typer.Exit(0 if outcome.ok else PLAN_FAILED)
 
 
@@ -135,7 +138,8 @@ def sample(
     as_json: AsJson = False,
 ) -> None:
     """Write the draws on which a study scores its plans."""
-    from .. import runner, terminal
+    from .. import runner
+    from ..reporting import terminal
 
     with working(as_json):
         loaded = load(study, overrides)
@@ -153,7 +157,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Draw the report of a result folder anew."""
-    from ..folder import report as redraw
+    from ..storage.folder import report as redraw
 
     with working(as_json):
         page = redraw(folder, out=out)
@@ -165,7 +169,8 @@ def report(
 
 def list_all(as_json: AsJson = False) -> None:
     """List the built-in studies, and the installed problems, hazards and optimizers."""
-    from .. import catalogue, terminal
+    from ..definition import catalogue
+    from ..reporting import terminal
 
     with working(as_json):
         table = catalogue.available()

@@ -13,7 +13,7 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a working study, optimizer, test and CI workflow."""
-    from .. import starter
+    from ..definition import starter
 
     with working(as_json):
         files = starter.init(folder)
@@ -43,6 +43,6 @@ def schema(
     of: Annotated[Literal["request", "plan"], typer.Argument()], as_json: AsJson = False
 ) -> None:
     """Print the JSON Schema of a request, or of a plan file."""
-    from .. import schemas
+    from ..definition import schemas
 
     print_json(schemas.request_schema() if of == "request" else schemas.plan_schema())

@@ -7,11 +7,14 @@ if not (find_spec("hypothesis") and find_spec("pytest")):
         "This needs hypothesis and pytest. Install both, or hazardbench's extra 'pytest'."
     )
 
-from .strategies import Case, Specimens, cases, problems, scenario_sets
+from .strategies import Case, InstanceGenerator, cases, problems, scenario_sets
 from .suite import NonconformanceError, assert_conforms, conformance
+
+Specimens = InstanceGenerator  # the released name
 
 __all__ = [
     "Case",
+    "InstanceGenerator",
     "NonconformanceError",
     "Specimens",
     "assert_conforms",

@@ -8,16 +8,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ...evaluators.claims import Auditor, Measure
-from ...evaluators.words import brief
-from ...optim.processes import grace
+from ...evaluators.checks.claims import Auditor, Measure
+from ...evaluators.formatting import brief
+from ...optim.plugins.processes import grace
 from ...optim.protocol import DEFAULT_GAP
 from ...scenarios import Plan
-from ...scenarios.planfile import Claims
-from ..bench import Bench
-from ..checking import auditor_for
-from ..policy import Optimized, is_feasible
-from .strategies import Case, Specimens
+from ...scenarios.files.planfile import Claims
+from ..definition.policy import Optimized, is_feasible
+from ..running.checking import auditor_for
+from ..running.session import Session
+from .strategies import Case, InstanceGenerator
 
 _TOLERANCE = 2e-6
 _UNITS = (2.0**-10, 2.0**14)  # powers of two change no digit of a float
@@ -39,7 +39,7 @@ class Trial:
     """One optimizer, with its options, on the cases of one problem."""
 
     policy: Optimized
-    specimens: Specimens
+    instances: InstanceGenerator
     exact: bool
     _solved: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -53,7 +53,7 @@ class Trial:
         if afresh or repr(case) not in self._solved:
             try:
                 with _alarm(self.policy.time_limit + 2 * grace(self.policy.time_limit)):
-                    document = Bench(case.study).optimize("mine", self.policy)
+                    document = Session(case.study).optimize("mine", self.policy)
             except _Overrun:
                 document = {
                     "status": "failed",
@@ -94,7 +94,7 @@ class Trial:
     def _deterministic(self, case: Case) -> Fault | None:
         """The same seed gives the same plan, whatever was solved in between."""
         first = self.solve(case, afresh=True)
-        self.solve(case.reordered(()).scaled(dict.fromkeys(self.specimens.money, 2)), afresh=True)
+        self.solve(case.reordered(()).scaled(dict.fromkeys(self.instances.money, 2)), afresh=True)
         for other in (self.solve(case, afresh=True), self.solve(case)):
             if first["plan"] != other["plan"] and not (
                 first.get("timed_out") or other.get("timed_out")
@@ -107,24 +107,24 @@ class Trial:
         return None
 
     def _names(self, case: Case) -> Fault | None:
-        return self._as_good(case, case.renamed(self.specimens.names), "With other names")
+        return self._as_good(case, case.renamed(self.instances.names), "With other names")
 
     def _order(self, case: Case) -> Fault | None:
-        other = case.reordered(self.specimens.ordered(case.tables))
+        other = case.reordered(self.instances.ordered(case.tables))
         return self._as_good(case, other, "With the rows in the opposite order")
 
     def _units(self, case: Case) -> Fault | None:
         for factor in _UNITS:
-            other = case.scaled(dict.fromkeys(self.specimens.money, factor))
+            other = case.scaled(dict.fromkeys(self.instances.money, factor))
             change = f"With all money multiplied by {factor:g}"
             if fault := self._as_good(
-                case, other, change, factor if self.specimens.loss_is_money else 1
+                case, other, change, factor if self.instances.loss_is_money else 1
             ):
                 return fault
         return None
 
     def _monotone(self, case: Case) -> Fault | None:
-        easier = self.specimens.easier
+        easier = self.instances.easier
         change = "With " + " and ".join(f"{key} multiplied by {by:g}" for key, by in easier.items())
         return self._as_good(case, case.scaled(easier), change, may_improve=True)
 
@@ -160,17 +160,19 @@ class Trial:
 
     def _auditor(self, case: Case, claims: Claims) -> Auditor:
         study = case.study
-        kit = replace(study.kit, rivals={**study.kit.rivals, **self.specimens.rivals})
+        kit = replace(
+            study.problem_type, rivals={**study.problem_type.rivals, **self.instances.rivals}
+        )
         auditor = auditor_for(replace(study, kit=kit), claims, self.policy.time_limit)
 
         def brute_force(measure: Measure, claims: Claims) -> Iterator[Plan]:
             return self._all_plans(case)
 
-        rivals = brute_force if self.specimens.plans else auditor.rivals
+        rivals = brute_force if self.instances.plans else auditor.rivals
         return replace(auditor, rivals=rivals, tolerance=_TOLERANCE, printed=False)
 
     def _all_plans(self, case: Case) -> Iterator[Plan]:
-        problem, plans = case.study.problem, self.specimens.plans
+        problem, plans = case.study.problem, self.instances.plans
         return (plan for plan in (plans(problem) if plans else ()) if not problem.violations(plan))
 
 

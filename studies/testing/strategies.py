@@ -13,18 +13,18 @@ import pandas as pd
 import tomli_w
 from hypothesis import strategies as st
 
-from ...optim.plugins import load_plugin
+from ...optim.plugins.discovery import load_plugin
 from ...scenarios import InputError, InputWarning, Plan, Problem
 from ...sim import Stream
-from ..kit import Kit
-from ..output import write_text
-from ..study import STUDY_FORMAT, Study, load_study
+from ..definition.problem_type import ProblemType
+from ..definition.study import STUDY_FORMAT, Study, load_study
+from ..reporting.output import write_text
 
 Tables = Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
-class Specimens:
+class InstanceGenerator:
     """How one kind of problem is generated and changed. A key is a column, or a setting.
 
     Attributes
@@ -32,7 +32,7 @@ class Specimens:
     studies
         Draws the [problem], [hazard] and [worst_case] of a study, with DataFrames as its tables.
     plans
-        `(problem) -> plans` for brute force, feasible or not. Without it the kit's rivals serve.
+        `(problem) -> plans` for brute force, feasible or not. Without it, rivals serve.
     names
         The keys that hold names, or lists of them.
     money
@@ -44,7 +44,7 @@ class Specimens:
     ordered
         The tables whose order of rows is part of the problem.
     rivals
-        In place of the kit's own.
+        In place of the problem type's own.
     """
 
     studies: st.SearchStrategy[Tables]
@@ -146,18 +146,18 @@ class Case:
 _MIRROR = str.maketrans("0123456789abcdef", "fedcba9876543210")
 
 
-def specimens_of(kind: str) -> Specimens:
-    """What the kit of a problem, by its name or by "FILE.py:KIT", says about small instances."""
-    kit: Kit = load_plugin("problem", kind)
-    if kit.specimens is None:
-        raise InputError(f"the kit of {kind!r} has no 'specimens'. Add them, to generate cases.")
-    specimens: Specimens = kit.specimens()
-    return specimens
+def instance_generator_of(kind: str) -> InstanceGenerator:
+    """That of a problem, by its name or by "FILE.py:NAME"."""
+    problem_type: ProblemType = load_plugin("problem", kind)
+    if problem_type.specimens is None:
+        raise InputError(f"the problem {kind!r} has no 'specimens'. Add them, to generate cases.")
+    generator: InstanceGenerator = problem_type.specimens()
+    return generator
 
 
 def cases(kind: str) -> st.SearchStrategy[Case]:
     """Small studies of one kind of problem, which shrink to fewer rows and smaller numbers."""
-    return specimens_of(kind).studies.map(lambda tables: Case(kind, tables))
+    return instance_generator_of(kind).studies.map(lambda tables: Case(kind, tables))
 
 
 def problems(kind: str) -> st.SearchStrategy[Problem]:

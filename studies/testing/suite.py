@@ -15,16 +15,16 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
 from ...optim import Optimizer
-from ...optim.plugins import is_built_in, load_plugin
+from ...optim.plugins.discovery import is_built_in, load_plugin
+from ...optim.plugins.snapshots import changes, snapshot
 from ...optim.properties import Properties, properties_of
-from ...optim.snapshots import changes, snapshot
 from ...scenarios import InputError
 from ...scenarios.errors import suggest
-from ..document import Document
-from ..output import plain, to_json, write_text
-from ..policy import Optimized, read_policy
+from ..definition.document import Document
+from ..definition.policy import Optimized, read_policy
+from ..reporting.output import plain, to_json, write_text
 from .laws import Fault, Trial
-from .strategies import Case, cases, specimens_of
+from .strategies import Case, cases, instance_generator_of
 
 Subject = Optimizer | str | Sequence[str]
 _ALWAYS = ("feasible", "honest", "deterministic")
@@ -115,7 +115,7 @@ class _Suite:
         assert isinstance(policy, Optimized)
         declared = Properties(**vars(properties_of(policy.optimizer)) | dict(properties))
         self.laws = [*_ALWAYS, *declared.laws]
-        self.trial = Trial(policy, specimens_of(kind), declared.exact)
+        self.trial = Trial(policy, instance_generator_of(kind), declared.exact)
         self._state = snapshot(_state_of(policy.optimizer))
 
     def test(self, law: str, examples: int, folder: Path) -> None:

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from hazardbench.evaluators import Comparison, check_plan, compare
-from hazardbench.evaluators.verdict import thin_tails, verdict
 from hazardbench.scenarios import InputError
 from hazardbench.sim import Worst
 from hazardbench.sim.retrofit import PathSet, Rebuilding, tornado
+from hazardbench.studies.reporting.verdict import thin_tails, verdict
 
 from support.known_truth import Demand, Stock
 from support.towns import village

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from hazardbench.scenarios import InputError, read_table
-from hazardbench.scenarios.planfile import read_json
-from hazardbench.scenarios.tables import grids
-from hazardbench.scenarios.text import read_bytes
+from hazardbench.scenarios.files.planfile import read_json
+from hazardbench.scenarios.files.tables import grids
+from hazardbench.scenarios.files.text import read_bytes
 from hazardbench.studies import load_study, run
 
 

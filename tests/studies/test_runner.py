@@ -9,7 +9,7 @@ from hazardbench.optim import Solution
 from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.tornado import Paths
 from hazardbench.studies import load_results, load_study, run, sample
-from hazardbench.studies.tables import refutations
+from hazardbench.studies.reporting.tables import refutations
 
 
 def test_a_result_folder_loads_back_whole(study_file, tmp_path):
@@ -24,7 +24,7 @@ def test_a_result_folder_loads_back_whole(study_file, tmp_path):
 
 
 def test_a_folder_of_format_1_still_opens():
-    folder = Path(__file__).with_name("format-1")
+    folder = Path(__file__).parent / "running/format-1"
     stored = json.loads((folder / "summary.json").read_text())["policies"]
     results = load_results(folder)
     assert results.plans["robust"]["plan"] == {"retrofit": {"007": "clips", "C": "clips"}}

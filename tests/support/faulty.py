@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hazardbench.optim import Solution, declares, find_optimizer
-from hazardbench.optim.plugins import plugin_names
+from hazardbench.optim.plugins.discovery import plugin_names
 
 _QUICK = {
     ("retrofit", "stochastic"): {"draws": 20},

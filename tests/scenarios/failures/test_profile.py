@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import hazardbench.studies.location
+import hazardbench.studies.problems.location
 from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.failures import Profile
 
@@ -14,7 +14,7 @@ from support.siting import correlated_cases, scenario_table, subsets
 
 NAMES = ["a", "b", "c", "d"]
 FORMS = ["scenarios", "marginals", "conditionals", "stations"]
-DISTRICTS = Path(hazardbench.studies.location.__file__).parent / "districts"
+DISTRICTS = Path(hazardbench.studies.problems.location.__file__).parent / "districts"
 TABLE_3_10 = {
     **{"6": 0.3333, "5 6": 0.5, "2 6": 0.5, "2 5 6": 0.8, "1 2 5 6": 0.9},
     **{"12": 0.3333, "15": 0.3333, "11 12 15": 0.6667, "12 15 16": 0.6667},

@@ -8,7 +8,7 @@ import pytest
 from hazardbench.scenarios import InputError, InputWarning
 from hazardbench.scenarios.hurricane import Tracks, read_record
 from hazardbench.sim.hurricane import Replayed, peak_wind
-from hazardbench.sim.hurricane.fit import sample_of
+from hazardbench.sim.hurricane.fitting.fit import sample_of
 from hazardbench.studies import check, load_study, sample
 
 NOTHING = {"plan": {"facilities": {}, "stock": {}}}

@@ -8,9 +8,13 @@ from hazardbench.scenarios import InputError
 from hazardbench.scenarios.hurricane import Tracks, read_record
 from hazardbench.scenarios.land import on_land
 from hazardbench.sim.hurricane import Climatology, Generated, Replayed, fit_climatology
-from hazardbench.sim.hurricane.evidence import at_places
-from hazardbench.sim.hurricane.fit import sample_of
-from hazardbench.sim.hurricane.passages import US_COASTS, strongest_landfalls, strongest_nearby
+from hazardbench.sim.hurricane.fitting.evidence import at_places
+from hazardbench.sim.hurricane.fitting.fit import sample_of
+from hazardbench.sim.hurricane.fitting.passages import (
+    US_COASTS,
+    strongest_landfalls,
+    strongest_nearby,
+)
 from hazardbench.sim.hurricane.sources import season_source
 
 

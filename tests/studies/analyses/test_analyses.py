@@ -138,7 +138,7 @@ def test_an_optimizer_that_memorises_gains_nothing_out_of_sample(study_file):
             problem=Forewarned(),
             worst_case=Searched(tries=1),
             engine=None,
-            kit=replace(study.kit, draw_map=None),
+            kit=replace(study.problem_type, draw_map=None),
         )
     )
     assert results.losses["robust"].equals(results.losses["nothing"])

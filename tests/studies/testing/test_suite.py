@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hazardbench.optim.plugins import plugin_names
+from hazardbench.optim.plugins.discovery import plugin_names
 from hazardbench.studies import check, load_study, solve
 from hazardbench.studies.testing import (
     NonconformanceError,
@@ -58,7 +58,8 @@ def test_a_saved_case_is_the_same_study(kind, data, tmp_path_factory):
     with warnings.catch_warnings(action="ignore"):
         saved = load_study(
             case.save(
-                tmp_path_factory.mktemp("case"), case.study.kit.expected_value | {"time_limit": 1}
+                tmp_path_factory.mktemp("case"),
+                case.study.problem_type.expected_value | {"time_limit": 1},
             )
         )
     if (plan := solve(saved, "mine")["plan"]) is not None:

@@ -1,0 +1,1 @@
+"""Where work runs, in chunks, and the cache of what is done."""

@@ -1,0 +1,74 @@
+"""A Dask cluster. Data and a study's own code travel with the work, so no disk is shared."""
+
+import threading
+import uuid
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from functools import partial
+from typing import Any
+
+from ...optim.plugins.fingerprints import own_code, versions
+from ...optim.plugins.sources import pack, unpack
+from ...scenarios import InputError
+from .executors import in_order, perform
+
+_TO_CONNECT, _FOR_A_WORKER = 10, 120  # seconds
+_THREAD = threading.local()  # each thread of a worker has its own copy of the work
+
+
+class Cluster:
+    """The workers of the scheduler at `address`, which itself repeats the work of a lost one."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "a scheduler needs one more package. Run: pip install distributed"
+            ) from None
+        self._address = address
+        try:
+            if not address.strip():  # Dask would start a cluster of its own
+                raise ValueError("it is empty")
+            self._client = Client(address, timeout=_TO_CONNECT, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"there is no Dask scheduler at {address!r} ({error}). Start one with "
+                "'dask scheduler', and give the address that it prints."
+            ) from None
+
+    def map(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
+        from distributed import KilledWorker
+
+        client = self._client
+        try:
+            client.wait_for_workers(1, timeout=_FOR_A_WORKER)
+            with warnings.catch_warnings(action="ignore"):  # about the size of this one task
+                # Unlike scattered data, the result of a task outlives its worker.
+                packed = client.submit(bytes, pack(work), pure=False)
+            run = partial(_run, own_code(), uuid.uuid4().hex)
+            submit = partial(client.submit, run, packed, pure=False)
+            threads = sum(client.nthreads().values())
+            yield from in_order(submit, jobs, 4 * threads + 4)
+        except (KilledWorker, CancelledError, OSError) as error:
+            reason = str(error).split("\n")[0].rstrip(".")
+            raise InputError(
+                f"the cluster at {self._address} could not finish ({reason}). Check that it runs, "
+                "and that its workers have hazardbench and enough memory."
+            ) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _run(code: str, token: str, packed: bytes, job: Any) -> Any:
+    if code != own_code():
+        found = ", ".join(f"{name} {number}" for name, number in versions().items())
+        raise InputError(
+            f"a worker has other code or packages than this machine ({found}), so its numbers "
+            "could differ. Install the same everywhere, and restart the workers."
+        )
+    if getattr(_THREAD, "token", None) != token:
+        _THREAD.work, _THREAD.token = unpack(packed), token
+    return perform(_THREAD.work, job)

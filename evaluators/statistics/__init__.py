@@ -1,0 +1,1 @@
+"""Estimates with intervals, and what else is learned from a set of draws."""

@@ -1,0 +1,1 @@
+"""General solvers, on which the built-in optimizers rest."""

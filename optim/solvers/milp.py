@@ -1,0 +1,137 @@
+"""Mixed-integer linear models, built from arrays and solved through OR-Tools' MathOpt."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+
+from ...scenarios.arrays import Floats, Ints
+from .quiet import silence
+
+# With more integer variables in the objective, HiGHS spends minutes in a set-up step that never
+# looks at the time limit.
+_HIGHS_MOST = 20_000
+
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""Rows, variables and coefficients, which are broadcast against each other."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best solution found, if any, and a lower bound: infinite if there is no solution."""
+
+    values: Floats | None
+    objective: float
+    bound: float
+
+
+class Model:
+    """A minimisation that grows by blocks of variables and rows."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self.size = self._row_count = 0
+        self._variables: list[list[Any]] = [[], [], [], []]  # cost, low, high, integer
+        self._limits: list[list[Any]] = [[np.empty(0)], [np.empty(0)]]
+        self._entries: list[list[Any]] = [[np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]]
+
+    def add_variables(
+        self, cost: ArrayLike, low: ArrayLike = 0, high: ArrayLike = math.inf, integer: bool = False
+    ) -> Ints:
+        """One variable for each entry of `cost`. Returns their numbers, in the same shape."""
+        shape = np.shape(cost)
+        for store, values in zip(self._variables, (cost, low, high, integer), strict=True):
+            store.append(np.broadcast_to(values, shape).ravel())
+        first, self.size = self.size, self.size + math.prod(shape)
+        return np.arange(first, self.size).reshape(shape)
+
+    def add_binaries(self, cost: ArrayLike) -> Ints:
+        """Variables that are 0 or 1."""
+        return self.add_variables(cost, high=1, integer=True)
+
+    def add_rows(
+        self, count: int, *terms: Term, low: ArrayLike = -math.inf, high: ArrayLike = math.inf
+    ) -> None:
+        """`count` rows, numbered from 0 in `terms`, whose sums lie between `low` and `high`."""
+        for term in terms:
+            rows, variables, values = (each.ravel() for each in np.broadcast_arrays(*term))
+            entries = rows + self._row_count, variables, values
+            for store, entry in zip(self._entries, entries, strict=True):
+                store.append(entry)
+        for store, limit in zip(self._limits, (low, high), strict=True):
+            store.append(np.broadcast_to(limit, count))
+        self._row_count += count
+
+    def solve(
+        self,
+        *,
+        gap: float,
+        time_limit: float = math.inf,
+        absolute_gap: float = 0.0,
+        hint: Floats | None = None,
+        solver: str | None = None,
+    ) -> Outcome:
+        """Solve with HIGHS or GSCIP, chosen by size. Check the result: solvers have tolerances."""
+        from ortools.math_opt.python import mathopt
+
+        if not self.size:
+            return Outcome(np.empty(0), self.offset, self.offset)
+        cost, _, _, integer = (np.concatenate(store) for store in self._variables)
+        solver = solver or ("HIGHS" if np.count_nonzero(cost[integer]) < _HIGHS_MOST else "GSCIP")
+        model = mathopt.Model.from_model_proto(self._proto())
+        variables = list(model.variables())
+        parameters = mathopt.SolveParameters(
+            relative_gap_tolerance=gap, absolute_gap_tolerance=absolute_gap
+        )
+        if time_limit < 1e9:
+            parameters.time_limit = datetime.timedelta(seconds=max(time_limit, 0.01))
+        extras = mathopt.ModelSolveParameters()
+        if hint is not None:
+            values = dict(zip(variables, hint.tolist(), strict=True))
+            extras.solution_hints.append(mathopt.SolutionHint(variable_values=values))
+        with silence():
+            result = mathopt.solve(
+                model, mathopt.SolverType[solver], params=parameters, model_params=extras
+            )
+        bound = result.termination.objective_bounds.dual_bound
+        if result.termination.reason == mathopt.TerminationReason.INFEASIBLE:
+            return Outcome(None, math.inf, math.inf)
+        if not result.has_primal_feasible_solution():
+            return Outcome(None, math.inf, bound)
+        return Outcome(np.array(result.variable_values(variables)), result.objective_value(), bound)
+
+    def _proto(self) -> Any:
+        from ortools.math_opt import model_pb2
+
+        cost, low, high, integer = (np.concatenate(store) for store in self._variables)
+        rows, columns, values = (np.concatenate(store) for store in self._entries)
+        matrix = coo_array((values, (rows, columns)), shape=(self._row_count, self.size)).tocsr()
+        matrix.eliminate_zeros()
+        entries = matrix.tocoo()  # sorted by row and column with repeats summed, as MathOpt needs
+        priced = np.flatnonzero(cost)
+        return model_pb2.ModelProto(
+            variables={
+                "ids": range(self.size),
+                "lower_bounds": low.tolist(),
+                "upper_bounds": high.tolist(),
+                "integers": integer.tolist(),
+            },
+            objective={
+                "offset": self.offset,
+                "linear_coefficients": {"ids": priced.tolist(), "values": cost[priced].tolist()},
+            },
+            linear_constraints={
+                "ids": range(self._row_count),
+                "lower_bounds": np.concatenate(self._limits[0]).tolist(),
+                "upper_bounds": np.concatenate(self._limits[1]).tolist(),
+            },
+            linear_constraint_matrix={
+                "row_ids": entries.row.tolist(),
+                "column_ids": entries.col.tolist(),
+                "coefficients": entries.data.tolist(),
+            },
+        )

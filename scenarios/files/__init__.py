@@ -1,0 +1,1 @@
+"""Users' files: text, JSON, tables, plan files and GeoJSON."""

@@ -1,0 +1,45 @@
+"""Where a table comes from."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from ...settings import checked
+
+
+class TableFile:
+    """A file, with what the reader cannot work out by itself.
+
+    Parameters
+    ----------
+    columns
+        The file's own heading for each of our columns, such as {"site": "Station"}.
+    sheet
+        The name of the sheet in a workbook.
+    encoding
+        A code page, such as "cp1250".
+    decimal
+        The decimal mark.
+    """
+
+    @checked
+    def __init__(
+        self,
+        *,
+        path: Path,
+        columns: Mapping[str, str] | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+    ) -> None:
+        self.path, self.columns, self.sheet = path, dict(columns or {}), sheet
+        self.encoding, self.decimal = encoding, decimal
+
+    def __repr__(self) -> str:
+        given = (f"{key}={value!r}" for key, value in vars(self).items() if value)
+        return f"TableFile({', '.join(given)})"
+
+
+Source = Path | str | pd.DataFrame | TableFile

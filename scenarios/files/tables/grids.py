@@ -1,0 +1,83 @@
+"""A grid of cells, the row of it that is the header, and the grid of a DataFrame or of text."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from ...errors import InputError
+from ...limits import MOST_CELLS, MOST_ROWS, check_count
+from .headings import column_key, other_names
+
+_TITLE_ROWS = 30
+_DELIMITERS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a file or sheet. They are text, or numbers where the format has numbers.
+
+    `item` is what a message calls a row, if rows have no number of their own.
+    """
+
+    place: str
+    rows: list[list[Any]]
+    delimiter: str = ""
+    item: str = ""
+
+    def header(self, expected: Collection[str]) -> tuple[int, float]:
+        """The row that names the most `expected` columns, and how many. Other names count less."""
+        keys = {column_key(name): other_names(name) for name in expected}
+        top = self.rows[:_TITLE_ROWS]
+        rows = ({column_key(cell) for cell in row} for row in top)
+        found = [
+            sum(1 if key in row else 0.6 * bool(others & row) for key, others in keys.items())
+            for row in rows
+        ]
+        if not any(found):
+            return next((at for at, row in enumerate(top) if any(row)), 0), 0
+        return found.index(max(found)), max(found)
+
+
+def check_size(place: str, rows: int, cells: int) -> None:
+    """Refuse a table beyond the limits."""
+    remedy = "Keep only the rows and columns that the study needs."
+    check_count(rows, MOST_ROWS, f"{place}: it has {{}} rows or more", remedy)
+    check_count(cells, MOST_CELLS, f"{place}: it has {{}} cells or more", remedy)
+
+
+def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
+    """The cells of a DataFrame, with any named index as columns."""
+    if any(name is not None and name not in frame for name in frame.index.names):
+        frame = frame.reset_index()
+    cells = frame.astype(object).where(frame.notna(), "")
+    return Grid(place, [[str(name) for name in frame.columns], *cells.to_numpy().tolist()])
+
+
+def delimited_grid(text: str, place: str, expected: Collection[str]) -> Grid:
+    """The cells of text, split by the delimiter that shows the most `expected` columns."""
+    check_size(place, text.count("\n"), max(map(text.count, _DELIMITERS)))
+
+    def rows(delimiter: str, strict: bool) -> Iterator[list[str]]:
+        lines = io.StringIO(re.sub(r'" +(?=[,;\t|\n])', '"', text) if strict else text[: 2**20])
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    def fit(delimiter: str) -> tuple[float, int]:
+        top = Grid(place, list(islice(rows(delimiter, False), _TITLE_ROWS)))
+        at, found = top.header(expected)
+        return found, len(top.rows[at]) if top.rows and not found else 0
+
+    cells: list[list[str]] = []
+    try:
+        delimiter = max(_DELIMITERS, key=fit)
+        cells.extend(rows(delimiter, strict=True))
+    except csv.Error as error:
+        raise InputError(
+            f"{place}, row {len(cells) + 1}: {error}. Look for a stray quotation mark."
+        ) from None
+    return Grid(place, cells, delimiter)

@@ -1,0 +1,1 @@
+"""Exact second-stage algorithms that several problems share."""

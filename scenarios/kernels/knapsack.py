@@ -1,0 +1,168 @@
+"""The multiple-choice knapsack, solved exactly for many subsets of the same items.
+
+The linear relaxation takes upgrades in order of gain per cost, and prices the budget at the first
+one that does not fit. A dynamic programme then revises that solution, one item at a time and the
+nearest to the price first, keeping only undominated states whose bound beats the best one found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, kernel, resolution
+from ..errors import InputError
+
+EXACT = np.nan
+_MOST_CHANGES = 20_000_000
+_TOO_HARD = (
+    "too many combinations of options are almost equally good to find the best exactly. "
+    "Round the options' losses to whole numbers."
+)
+
+
+class Menu(NamedTuple):
+    """Options by item (row) and slot (column), and the upgrades along each item's convex hull."""
+
+    cost: Floats
+    gain: Floats
+    budget: float
+    least_step: float  # a better solution is better by at least this
+    upgrade_item: Ints
+    upgrade_slot: Ints
+    upgrade_rate: Floats  # gain per cost, falling
+
+
+def make_menu(cost: Floats, gain: Floats, budget: float) -> Menu:
+    """Prepare a knapsack. Slot 0 must cost and gain nothing; an absent option costs infinity."""
+    useful = (cost <= budget) & (gain > 0)
+    useful[:, 0] = True
+    cost, gain = np.where(useful, cost, np.inf), np.where(useful, gain, 0.0)
+    items = np.arange(len(cost))
+    slot, ceiling = np.zeros(len(cost), dtype=np.int64), np.full(len(cost), np.inf)
+    upgrades = [(items[:0], slot[:0], ceiling[:0])]
+    for _ in range(cost.shape[1] - 1):
+        extra_gain = gain - gain[items, slot, None]
+        extra_cost = np.maximum(cost - cost[items, slot, None], 0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            rate = np.where(extra_gain > 0, extra_gain / extra_cost, 0)
+        best = rate.argmax(axis=1)
+        ceiling = np.minimum(ceiling, rate[items, best])  # rounding must not reorder upgrades
+        moves = ceiling > 0
+        slot = np.where(moves, best, slot)
+        upgrades.append((items[moves], slot[moves], ceiling[moves]))
+    item, to_slot, rates = (np.concatenate(column) for column in zip(*upgrades, strict=True))
+    order = np.argsort(-rates, kind="stable")
+    step = max(0.999 * resolution(gain), 1e-12 * float(gain.max(initial=0)))
+    return Menu(cost, gain, float(budget), step, item[order], to_slot[order], rates[order])
+
+
+def best_choice(menu: Menu, offered: Bools | None = None) -> Ints:
+    """The slot of each item in an optimal solution; 0 for the items not `offered`."""
+    choice = np.zeros(len(menu.cost), dtype=np.int64)
+    pack(menu, np.ones(len(choice), dtype=bool) if offered is None else offered, choice, EXACT)
+    return choice
+
+
+@kernel
+def pack(menu: Menu, offered: Bools, choice: Ints, target: float) -> float:
+    """The most that the `offered` items can gain, with their slots written to `choice`.
+
+    Unless `target` is EXACT, it may stop at any solution once it knows whether the optimum
+    reaches `target`.
+    """
+    choice[:] = 0
+    spent = gained = 0.0
+    for upgrade in range(len(menu.upgrade_item)):
+        item, slot = menu.upgrade_item[upgrade], menu.upgrade_slot[upgrade]
+        if not offered[item]:
+            continue
+        extra_cost = menu.cost[item, slot] - menu.cost[item, choice[item]]
+        if spent + extra_cost > menu.budget:
+            price, left = menu.upgrade_rate[upgrade], menu.budget - spent
+            if gained >= target or gained + price * left < target:
+                return gained
+            return _revise(menu, offered, choice, left, gained, price)
+        spent += extra_cost
+        gained += menu.gain[item, slot] - menu.gain[item, choice[item]]
+        choice[item] = slot
+    return gained
+
+
+@kernel
+def _revise(
+    menu: Menu, offered: Bools, choice: Ints, left: float, gained: float, price: float
+) -> float:
+    """Improve the relaxation's whole part, which leaves `left` unspent, to the optimum."""
+    ceiling = gained + price * left
+    items, distances = _candidates(menu, offered, choice, price, price * left - menu.least_step)
+    # A state is (overspend, gain, its last change); a change is (the one before, item, slot).
+    states = np.empty((1, 3))
+    states[0, 0], states[0, 1], states[0, 2] = -left, gained, 0
+    changes = [(0, 0, 0)]
+    best, best_change = gained, 0
+    while len(states) and len(items):
+        nearest = 0
+        for at in range(len(items)):
+            if distances[at] < distances[nearest]:
+                nearest = at
+        item, distance = items.pop(nearest), distances.pop(nearest)
+        before = states
+        for slot in range(menu.cost.shape[1]):
+            cost = menu.cost[item, slot] - menu.cost[item, choice[item]]
+            gain = menu.gain[item, slot] - menu.gain[item, choice[item]]
+            if slot == choice[item] or ceiling + gain - price * cost < best + menu.least_step:
+                continue
+            merged = np.empty((len(states) + len(before), 3))
+            count = kept = moved = 0
+            highest = -np.inf
+            while kept < len(states) or moved < len(before):
+                moves = kept == len(states) or (
+                    moved < len(before) and before[moved, 0] + cost < states[kept, 0]
+                )
+                if moves:
+                    over, value = before[moved, 0] + cost, before[moved, 1] + gain
+                    change = int(before[moved, 2])
+                    moved += 1
+                else:
+                    over, value, change = states[kept, 0], states[kept, 1], int(states[kept, 2])
+                    kept += 1
+                # Items still to come trade at rates at least `distance` from the price.
+                rate = price + distance if over > 0 else max(price - distance, 0.0)
+                if min(value - highest, value - rate * over - best) < menu.least_step:
+                    continue
+                if moves:
+                    changes.append((change, item, slot))
+                    change = len(changes) - 1
+                if over <= 0 and value > best:
+                    best, best_change = value, change
+                merged[count, 0], merged[count, 1], merged[count, 2] = over, value, change
+                highest = value
+                count += 1
+            states = merged[:count]
+        if len(changes) > _MOST_CHANGES:
+            raise InputError(_TOO_HARD)
+    while best_change:
+        best_change, item, slot = changes[best_change]
+        choice[item] = slot
+    return best
+
+
+@kernel
+def _candidates(
+    menu: Menu, offered: Bools, choice: Ints, price: float, slack: float
+) -> tuple[list[int], list[float]]:
+    """The items that can change for at most `slack`, and how far their rates are from `price`."""
+    items, distances = [0][:0], [0.0][:0]  # empty, but typed for numba
+    for item in range(len(offered)):
+        if not offered[item]:
+            continue
+        distance = np.inf
+        for slot in range(menu.cost.shape[1]):
+            cost = menu.cost[item, slot] - menu.cost[item, choice[item]]
+            regret = price * cost - menu.gain[item, slot] + menu.gain[item, choice[item]]
+            if cost != 0 and regret <= slack:
+                distance = min(distance, max(regret, 0.0) / abs(cost))
+        if distance < np.inf:
+            items.append(item)
+            distances.append(distance)
+    return items, distances

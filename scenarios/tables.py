@@ -1,0 +1,5 @@
+"""The public names of `files.tables`."""
+
+from .files.tables import Source, Table, TableFile, read_table
+
+__all__ = ["Source", "Table", "TableFile", "read_table"]

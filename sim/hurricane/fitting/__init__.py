@@ -1,0 +1,1 @@
+"""Fitting the track generator to a record, and comparing the two."""

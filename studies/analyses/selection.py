@@ -1,0 +1,60 @@
+"""The analyses that a run includes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...evaluators import Comparison
+from ...scenarios import InputError
+from ..reporting.analysis import Analysis
+from ..running.session import PolicyError, Session
+from .conservatism import judge
+from .metrics import metrics
+from .quality import assess, optimism
+from .reference import own_reference
+from .repeats import repeats
+from .stress import stress_in
+from .sweep import sweep_in
+
+_CAUTIOUS = ("mean-cvar", "mean-worst", "worst", "worst-mean")
+_Work = Callable[[Session, Any], Analysis]
+_ON_REQUEST: dict[str, _Work] = {"quality": assess, "stress": stress_in, "sweep": sweep_in}
+
+
+def in_a_run(session: Session, comparison: Comparison) -> list[Analysis]:
+    """Those for which the study has a table, and those that come at little cost."""
+    asked: list[tuple[_Work, Any]] = [
+        (metrics, comparison),
+        (_conservatism, comparison),
+        (repeats, comparison),
+        (optimism, comparison),
+    ]
+    asked += [
+        (work, session.study.analyses[name])
+        for name, work in _ON_REQUEST.items()
+        if name in session.study.analyses
+    ]
+    analyses = []
+    for work, given in asked:
+        try:
+            analyses.append(work(session, given))
+        except (InputError, PolicyError) as error:  # the scores stand without it
+            analyses.append(Analysis("", {}, failures=[f"An analysis was left out: {error}"]))
+    return analyses
+
+
+def _conservatism(session: Session, comparison: Comparison) -> Analysis:
+    """Unless the study asks, only if it has a cautious policy and one to price it against."""
+    study, settings = session.study, session.study.settings("conservatism")
+    reference = settings.against or own_reference(study)
+    names = (
+        [settings.policy]
+        if settings.policy
+        else [
+            name
+            for name in map(str, comparison.losses)
+            if session.solve(name)["criterion"] in _CAUTIOUS and name != reference
+        ]
+    )
+    if names and ("conservatism" in study.analyses or reference in comparison.losses):
+        return judge(session, settings, names, comparison)
+    return Analysis("", {})

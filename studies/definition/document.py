@@ -1,0 +1,178 @@
+"""A study's keys and values, before anything is built from them."""
+
+import hashlib
+import os
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...optim.plugins.fingerprints import file_hash
+from ...scenarios import InputError, TableFile
+from ...scenarios.errors import listing
+from ...scenarios.files.text import read_text
+from ...scenarios.limits import MOST_DOCUMENT_BYTES, check_nesting, too_deep
+from ...scenarios.settings import check_settings, file_settings, mentions, setting_types
+from ..datasets.fetching import FETCHED, fetched
+from .catalogue import built_in_studies
+
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){200}""")
+
+
+@dataclass
+class Document:
+    """The content of a study file, where its paths lead, and the inputs that it has named.
+
+    `overridden` holds the dotted keys that were set from outside the file.
+    """
+
+    name: str
+    place: str
+    folder: Path
+    content: dict[str, Any]
+    overridden: set[str] = field(default_factory=set)
+    inputs: dict[str, Path | pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def open(cls, source: str | Path | Mapping[str, Any]) -> "Document":
+        """Read a TOML file, a folder's study.toml, a built-in study, or the same as a mapping."""
+        if isinstance(source, Mapping):
+            return cls("study", "the study", Path(), _copy(source))
+        path = Path(source, "study.toml") if os.path.isdir(source) else Path(source)  # noqa: PTH112
+        if not os.path.exists(path):  # noqa: PTH110 (these never raise)
+            built_in = built_in_studies()
+            if str(source) not in built_in:
+                raise InputError(
+                    f"{path}: there is no such file, and no such built-in study. "
+                    f"Check the path, or choose from: {listing(built_in, 30)}."
+                )
+            path = built_in[str(source)]
+        text = read_text(path, MOST_DOCUMENT_BYTES)
+        try:
+            content = _parse_toml(text)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        except ValueError as error:
+            raise InputError(
+                f"{source}: this is not valid TOML: {error}. Put text in quotes, and write "
+                "numbers without commas and paths with forward slashes."
+            ) from None
+        name = path.resolve().parent.name if path.stem == "study" else path.stem
+        return cls(name, str(source), path.parent, content)
+
+    def copy(self) -> "Document":
+        """One that can be changed without changing this."""
+        return replace(
+            self, content=_copy(self.content), overridden=set(self.overridden), inputs={}
+        )
+
+    def override(self, key: str, value: Any) -> None:
+        """Set a dotted key, such as problem.budget."""
+        *tables, last = parts = key_parts(key)
+        table = self.content
+        for name in tables:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise InputError(f"cannot set '{key}': '{name}' is a value. Set '{name}' itself.")
+        table[last] = value
+        self.overridden.add(".".join(parts))
+
+    def settings(
+        self,
+        function: Callable[..., Any],
+        table: Mapping[str, Any],
+        prefix: str,
+        also_known: Iterable[str] = (),
+    ) -> dict[str, Any]:
+        """`table` as checked settings for `function`, with the files that it names found."""
+        files, table = file_settings(function), dict(table)
+        for key in sorted(files & table.keys()):
+            if isinstance(table[key], Mapping) and mentions(
+                setting_types(function)[key], TableFile
+            ):
+                table[key] = TableFile(**check_settings(TableFile, table[key], f"{prefix}{key}."))
+        settings = check_settings(function, table, prefix, also_known)
+        for key in sorted(files & settings.keys()):
+            source = settings[key]
+            if isinstance(source, TableFile):
+                source = self._existing(source.path, prefix + key)
+                settings[key] = TableFile(**vars(settings[key]) | {"path": source})
+            elif isinstance(source, str | Path):
+                settings[key] = source = self._existing(source, prefix + key)
+            if source is not None:
+                self.inputs[prefix + key] = source
+        return settings
+
+    def _existing(self, value: str | Path, key: str) -> Path:
+        if not os.path.isfile(path := self.locate(value, key)):  # noqa: PTH113 (it never raises)
+            raise InputError(
+                f"'{key}' is {str(value)!r}, but there is no file {path}. Paths are relative to "
+                "the study file."
+            )
+        return path
+
+    def locate(self, value: str | Path, key: str) -> Path:
+        """A path, relative to the study. One that was set from outside may be relative to here."""
+        if str(value).startswith(FETCHED):
+            return fetched(str(value).removeprefix(FETCHED))
+        path = Path(os.path.expanduser(value))  # noqa: PTH111 (it never raises)
+        is_set = bool({key, f"{key}.path"} & self.overridden)
+        from_here = is_set and not os.path.exists(self.folder / path)  # noqa: PTH110
+        return path if from_here else self.folder / path
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """The key and value of `dotted.key=value`, where the value is TOML or else a string."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set {text!r} has no '='. Write it as --set problem.budget=1000000.")
+    return key.strip(), parse_value(value)
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML, or else a string."""
+    try:
+        return _parse_toml(f"value = {text}")["value"]
+    except ValueError:
+        return text
+
+
+def sha256(source: Path | pd.DataFrame) -> str:
+    """The hash of an input file, or of a DataFrame as CSV."""
+    if isinstance(source, pd.DataFrame):
+        return hashlib.sha256(source.to_csv().encode()).hexdigest()
+    return file_hash(source)
+
+
+def key_parts(key: str) -> list[str]:
+    """The names in a dotted key, of which some may be in quotes."""
+    try:
+        nested: Any = _parse_toml(f"{key} = 0")
+    except InputError as error:
+        raise InputError(f"cannot set '{key[:40]}...': {error}") from None
+    except ValueError:
+        return key.split(".")
+    parts = []
+    while isinstance(nested, dict) and len(nested) == 1:
+        [(name, nested)] = nested.items()
+        parts.append(name)
+    return parts or [key]
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    if _ENDLESS_KEY.search(text):  # the parser takes quadratic time on those
+        raise too_deep()
+    try:
+        content = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep() from None
+    check_nesting(content)
+    return content
+
+
+def _copy(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: _copy(each) if isinstance(each, Mapping) else each for key, each in table.items()}

@@ -1,3 +1,0 @@
-"""The public data on hurricanes."""
-
-__all__: list[str] = []

@@ -1,0 +1,159 @@
+"""How often each plan leaves people unserved, and the front of cost against a limit or a weight."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from ....evaluators.formatting import percent, span
+from ....evaluators.statistics.estimates import Estimator
+from ....optim import Context
+from ....optim.relief.task import Task
+from ....scenarios import Plan
+from ....scenarios.errors import counted
+from ....scenarios.relief import Needs
+from ....scenarios.relief.problem import ReliefProblem
+from ....scenarios.shelters import Shelters
+from ....sim.hazard import support_of
+from ...definition.policy import Optimized
+from ...definition.study import Study
+from ...reporting.findings import Finding
+from ...running.reuse import solve_once
+from ...running.session import Session
+
+_SERVICE = {"failed": "Share of draws not served", "unserved": "People unserved, mean"}
+
+
+def findings(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> dict[str, Finding]:
+    """The service of each plan and, if the problem asks for one, a front."""
+    problem = cast(ReliefProblem, study.problem)
+    found = {"service": _services(study, plans, scenarios)} if plans else {}
+    solvers = [name for name, policy in study.policies.items() if isinstance(policy, Optimized)]
+    if problem.front and solvers:
+        front = _over_weights if isinstance(problem, Shelters) else _over_limits
+        found["front"] = front(study, solvers[0], scenarios)
+    return found
+
+
+def _services(study: Study, plans: Mapping[str, Plan], scenarios: Needs) -> Finding:
+    problem = cast(ReliefProblem, study.problem)
+    rows = [
+        {"policy": name, **_opened(problem, plan), **_service(study, plan, scenarios)}
+        for name, plan in plans.items()
+    ]
+    table = pd.DataFrame(rows)
+    low, high = table["failed"].min(), table["failed"].max()
+    shares = span(percent, low, high)
+    headings = {
+        "policy": "Policy",
+        "shelters": "Shelters",
+        "suppliers": "Suppliers",
+        "fixed": "Fixed cost",
+    }
+    return Finding(
+        "Who goes unserved",
+        f"What each plan opens, and in how many of {counted(len(scenarios), 'draw')} it cannot "
+        "serve everybody",
+        table,
+        headings | _SERVICE,
+        shares=["failed"],
+        in_terminal=True,
+        verdict=f"Some people go unserved in {shares} of the draws." if high else "",
+    )
+
+
+def _opened(problem: ReliefProblem, plan: Plan) -> dict[str, float]:
+    design = problem.design(plan)
+    return {
+        "shelters": int(design.sizes[np.isfinite(problem.network.room)].sum()),
+        "suppliers": int(design.suppliers.sum()),
+        "fixed": problem.network.fixed_cost(design),
+    }
+
+
+def _service(study: Study, plan: Plan, scenarios: Needs) -> dict[str, float]:
+    unserved = cast(ReliefProblem, study.problem).unserved(plan, scenarios)
+    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    return estimator.share(unserved > 0).named("failed") | estimator.mean(unserved).named(
+        "unserved"
+    )
+
+
+def _solve(
+    study: Study, name: str, problem: ReliefProblem, **options: Any
+) -> tuple[dict[str, Any], Context]:
+    policy = cast(Optimized, study.policies[name])
+    contexts = Session(replace(study, problem=problem)).contexts(name, policy)
+    varied = replace(policy, options={**policy.options, **options})
+    solved, _ = solve_once(study, varied, contexts, partial(varied.solve, problem, contexts))
+    return solved, contexts()
+
+
+def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:
+    problem, rows, best = cast(ReliefProblem, study.problem), [], dict[str, Any]()
+    for limit in sorted(problem.front):
+        solved, _ = _solve(study, name, limited := problem.with_limit(limit))
+        if "message" not in solved and (solved["objective"] or 0) < best.get("cost", np.inf):
+            best = {"cost": solved["objective"], **_opened(limited, solved["plan"])}
+        rows.append({"limit": limit, "status": solved["status"], "bound": solved["bound"], **best})
+    label = (
+        "Critical distance, miles"
+        if problem.limit_key == "critical_distance"
+        else "Critical time, hours"
+    )
+    headings = {
+        "limit": label,
+        "status": "Status",
+        "cost": "Cost",
+        "bound": "Bound",
+        "shelters": "Shelters",
+        "suppliers": "Suppliers",
+    }
+    caption = f"The policy {name} at each limit. A plan for a tighter limit stands if it is cheaper"
+    table = pd.DataFrame(rows, columns=list(headings)).astype({"cost": float, "bound": float})
+    return Finding("The front", caption, table, headings, in_terminal=True, curves=["cost"])
+
+
+def _over_weights(study: Study, name: str, scenarios: Needs) -> Finding:
+    problem = cast(ReliefProblem, study.problem)
+    weights = sorted(problem.front)
+    answers = [_solve(study, name, problem, worst_weight=weight) for weight in weights]
+    draws = cast(Optimized, study.policies[name]).options.get("draws")
+    training, rows = Task.of(problem, answers[0][1], 0, draws).needs, []
+    plans = [solved["plan"] for solved, _ in answers if "message" not in solved]
+    losses = np.array([problem.loss(plan, training) for plan in plans]).reshape(
+        len(plans), len(training)
+    )
+    means, worsts = losses @ training.probabilities, losses.max(axis=1)
+    for weight, (solved, _) in zip(weights, answers, strict=True):
+        rows.append({"weight": weight, "status": solved["status"], "bound": solved["bound"]})
+        if plans:  # within its gap, the plan for another weight may be better
+            best = int((objectives := weight * worsts + (1 - weight) * means).argmin())
+            rows[-1] |= {"objective": objectives[best], "mean": means[best], "worst": worsts[best]}
+            rows[-1] |= _opened(problem, plans[best]) | _service(study, plans[best], scenarios)
+    headings = {
+        "weight": "Weight on the worst case",
+        "status": "Status",
+        "objective": "Objective",
+        "mean": "Mean cost",
+        "worst": "Worst cost",
+    }
+    headings |= {"shelters": "Shelters", "failed": _SERVICE["failed"]}
+    caption = (
+        f"The policy {name} at each weight. Costs are in the scenarios that it planned on, and "
+        "the last column is on the scoring draws"
+    )
+    table = pd.DataFrame(rows)
+    table = table.reindex(columns=list(dict.fromkeys([*headings, *table])))
+    return Finding(
+        "The front",
+        caption,
+        table,
+        headings,
+        in_terminal=True,
+        curves=["worst", "objective", "mean"],
+        shares=["failed"],
+    )

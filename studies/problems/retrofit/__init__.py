@@ -1,0 +1,25 @@
+"""The retrofit problem's registration."""
+
+from pathlib import Path
+
+from ....scenarios.retrofit.exchange import EXCHANGE
+from ....sim.retrofit import PathSet, Rebuilding
+from ...definition.problem_type import ProblemType, on_first_use
+from .reader import read_problem
+
+PROBLEM_TYPE = ProblemType(
+    summary="retrofit homes against tornadoes, and pay for recovery from the same budget",
+    read=read_problem,
+    worst_case=PathSet,
+    default_hazard="tornado",
+    engine=Rebuilding,
+    draw_map=on_first_use(f"{__name__}.map", "draw_map"),
+    studies=Path(__file__).parent,
+    time_limit=60,
+    expected_value={"optimizer": "stochastic", "gap": 0.02, "time_limit": 20},
+    exchange=EXCHANGE,
+    rivals={"worst": {"optimizer": "robust"}},
+    specimens=on_first_use(f"{__name__}.instances", "instances"),
+)
+
+__all__: list[str] = []

@@ -1,0 +1,24 @@
+"""The sensors problem's registration."""
+
+from pathlib import Path
+
+from ....scenarios.sensors.exchange import EXCHANGE
+from ....sim.sensors import FailedSensors, Upkeep
+from ...definition.problem_type import on_first_use
+from ..location.problem_type import siting_problem_type
+from .findings import findings
+from .reader import read_problem
+
+PROBLEM_TYPE = siting_problem_type(
+    summary="place sensors that locate targets, and may fail",
+    read=read_problem,
+    worst_case=FailedSensors,
+    engine=Upkeep,
+    draw_map=on_first_use(f"{__name__}.map", "draw_map"),
+    studies=Path(__file__).parent,
+    findings=findings,
+    exchange=EXCHANGE,
+    specimens=on_first_use(f"{__name__}.instances", "instances"),
+)
+
+__all__: list[str] = []

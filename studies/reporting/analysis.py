@@ -1,0 +1,76 @@
+"""What every analysis gives, and how it is stored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...scenarios import InputError
+from ...scenarios.errors import listing
+from .findings import Finding
+from .output import csv_text, plain, to_json, write_text
+
+_SUFFIXES = (".html", ".json", ".csv")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The answer of an analysis. `analysis[key]` gives any key of its JSON.
+
+    Attributes
+    ----------
+    findings
+        Its tables by name. Each `table` is a DataFrame.
+    values
+        Its main figures.
+    failures
+        A sentence for each policy that gave no plan.
+    pictures
+        SVG by caption.
+    """
+
+    title: str
+    findings: Mapping[str, Finding]
+    values: Mapping[str, Any] = field(default_factory=dict)
+    failures: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    pictures: Mapping[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, *self.verdict])
+
+    def __getitem__(self, key: str) -> Any:
+        return self.to_dict()[key]
+
+    @property
+    def verdict(self) -> list[str]:
+        """The answer in words."""
+        return [line for each in self.findings.values() for line in each.verdict.splitlines()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+        texts = {key: getattr(self, key) for key in ("failures", "cautions", "notes")}
+        findings = {name: each.to_dict() for name, each in self.findings.items()}
+        return dict(plain({**self.values, "summary": self.verdict, **texts, "findings": findings}))
+
+    def saved(self, out: Path | None) -> "Analysis":
+        """Write a page, the JSON, or the first table, by the suffix of `out`."""
+        from .pages import render_analysis
+
+        match out and out.suffix.lower():
+            case ".html" if out:
+                keys = ("title", "verdict", "failures", "cautions", "notes")
+                texts = {key: getattr(self, key) for key in keys}
+                write_text(out, render_analysis(self.findings.values(), self.pictures, **texts))
+            case ".json" if out:
+                write_text(out, to_json(self.to_dict()))
+            case ".csv" if out and self.findings:
+                write_text(out, csv_text(next(iter(self.findings.values())).table))
+        return self
+
+
+def check_suffix(out: Path | None, known: Sequence[str] = _SUFFIXES) -> None:
+    """Refuse an unknown kind of file before the work starts."""
+    if out and out.suffix.lower() not in known:
+        raise InputError(f"{out}: the format is unknown. End it in {listing(known)}.")

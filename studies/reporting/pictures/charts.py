@@ -1,0 +1,172 @@
+"""The report's pictures, as SVG. Colours suit colour-blind readers, and never work alone."""
+
+import io
+import warnings
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from ....evaluators.formatting import figure, percent
+from ..findings import Plot
+from ..output import printable
+from ..results import Results
+from ..tables import ranked, unit_per_draw
+
+# Okabe and Ito's palette.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^vP*X"
+_DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (4, 1.5, 1, 1.5, 1, 1.5)))
+_STYLE: Any = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.axisbelow": True,
+    "font.size": 10.5,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "svg.hashsalt": "hazardbench",
+    "text.parse_math": False,  # a $ in a user's name is a dollar
+}
+
+
+def picture(draw: Callable[[Axes], None], height: float = 3.8, width: float = 6.0) -> str:
+    """What `draw` puts on an axes of that size in inches, as SVG."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph .* missing")
+        try:
+            return _svg(draw, width, height, "path")
+        except UserWarning:  # our font lacks the script of a user's name, so the browser sets it
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            return _svg(draw, width, height, "none")
+
+
+def _svg(draw: Callable[[Axes], None], width: float, height: float, letters: str) -> str:
+    with mpl.rc_context(_STYLE | {"svg.fonttype": letters}):
+        canvas = Figure(figsize=(width, height), layout="constrained")
+        draw(canvas.subplots())
+        svg = io.StringIO()
+        canvas.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    return printable(svg.getvalue())  # control characters are no XML
+
+
+def ranking(results: Results) -> str:
+    """Each policy's mean, CVaR and worst case."""
+    table = ranked(results).dropna(subset="mean")
+
+    def draw(axes: Axes) -> None:
+        rows = np.arange(len(table))
+        series = {"mean": "Mean", "cvar95": "CVaR 95%", "worst": "Worst case"}
+        for at, (key, label) in enumerate(series.items()):
+            bars = axes.barh(
+                rows + (at - 1) * 0.28,
+                table[key],
+                0.26,
+                color=COLOURS[(0, 5, 1)[at]],
+                hatch="///" if at == 2 else "",
+                edgecolor="white",
+                linewidth=0,
+                label=label,
+            )
+            axes.bar_label(bars, [_short(value) for value in table[key]], padding=3, fontsize=9)
+        axes.set_yticks(rows, [shorten(name) for name in table.index])
+        axes.invert_yaxis()
+        axes.margins(x=0.2, y=0.02)
+        axes.figure.legend(loc="outside upper center", ncols=3)
+        _label_losses(axes, results)
+
+    return picture(draw, 1.1 + 0.62 * len(table))
+
+
+def distributions(results: Results) -> str:
+    """A histogram of each policy's losses, one above the other on a common scale."""
+    table = ranked(results).dropna(subset="mean")
+
+    def draw(axes: Axes) -> None:
+        columns = [results.losses[name].to_numpy() for name in table.index]
+        low, high = min(column.min() for column in columns), table["q99"].max()
+        edges = np.linspace(low, high if high > low else max(*table["largest_draw"], low + 1), 41)
+        shares = results.comparison.estimator.weights
+        counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in columns])
+        heights = 0.85 * np.sqrt(counts / counts.max())
+        floors = np.arange(len(table))[::-1]
+        for floor, height, name in zip(floors, heights, table.index, strict=True):
+            colour = COLOURS[list(results.losses).index(name) % len(COLOURS)]
+            axes.stairs(floor + height, edges, baseline=floor, fill=True, color=colour, alpha=0.8)
+        axes.vlines(table["mean"], floors, floors + 0.85, color="black", label="Mean")
+        axes.set_yticks(floors + 0.3, [shorten(name) for name in table.index])
+        axes.figure.legend(loc="outside upper center")
+        _label_losses(axes, results)
+
+    return picture(draw, 1.1 + 0.62 * len(table))
+
+
+def draw_plot(plot: Plot) -> str:
+    """The picture that `plot` describes."""
+
+    def draw(axes: Axes) -> None:
+        lines, names = [], [shorten(name, 30) for name in (*plot.series, *plot.marks)]
+        styles = zip(cycle(COLOURS), cycle(_DASHES), cycle(MARKERS))
+        for (name, (x, y)), (colour, dashes, marker) in zip(
+            plot.series.items(), styles, strict=False
+        ):
+            shape: dict[str, Any] = {"ls": dashes}
+            if name in plot.points:
+                shape = {"marker": marker, "ls": "", "markersize": 4.5}
+            elif plot.style == "lines" or len(x) == 1:
+                shape["marker"] = marker
+            elif plot.style != "return":
+                shape["drawstyle"] = "steps-post"
+            lines += axes.plot(x, np.array(y, dtype=float), color=colour, **shape)
+        for place, dashes in zip(plot.marks.values(), cycle((":", "-."))):
+            lines.append(axes.axvline(place, color="black", ls=dashes, lw=1.2))
+        for text, across, up in plot.notes:
+            axes.annotate(shorten(text), (across, up), (5, 5), textcoords="offset points", size=8.5)
+        if not any(isinstance(each, str) for x, _ in plot.series.values() for each in x):
+            _label_numbers(axes.xaxis)
+        _label_numbers(axes.yaxis)
+        if plot.style == "tail":
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        if plot.style == "return":
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda years, _: figure(years)))
+            axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.set(xlabel=plot.x, ylabel=plot.y)
+        axes.margins(0.1 if plot.notes else 0.04)
+        axes.grid()
+        columns = 3 if max(map(len, names), default=0) <= 18 else 2
+        axes.figure.legend(lines, names, loc="outside upper center", ncols=columns)
+
+    return picture(draw, 4.2)
+
+
+def dots(axes: Axes, places: Any, area: Any, colour: Any, **style: Any) -> Any:
+    """A mark at each row (x, y) of `places`."""
+    return axes.scatter(places[:, 0], places[:, 1], area, colour, **style)
+
+
+def shorten(name: str, most: int = 22) -> str:
+    """A user's name, cut to fit a picture."""
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def _short(value: float) -> str:
+    return f"{figure(value / 1e6)}M" if abs(value) >= 1e6 else figure(value)
+
+
+def _label_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+
+
+def _label_losses(axes: Axes, results: Results) -> None:
+    _label_numbers(axes.xaxis)
+    axes.set_xlabel(unit_per_draw(results))
+    axes.grid(axis="x")

@@ -1,0 +1,183 @@
+"""What a run gives: the plans, their scores, and how they came about."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ...evaluators import Comparison
+from ...evaluators.annual import AnnualLosses
+from ...sim.rate import Rate
+from .findings import Finding
+from .output import plain
+from .per_year import annual_verdict
+from .verdict import verdict
+
+_CLAIMS = ["status", "criterion", "objective", "bound", "gap", "seconds", "message"]
+_ALWAYS = ["mean", "low", "high", "cvar95", "worst"]
+
+
+class _OnFirstUse:
+    """A field that may be given as a function, because millions of draws are seldom looked at."""
+
+    def __get__(self, owner: Any, kind: Any = None) -> pd.DataFrame:
+        if owner is None:
+            raise AttributeError("the field has no default")
+        if not isinstance(owner._draws, pd.DataFrame):
+            vars(owner)["_draws"] = owner._draws()
+        frame: pd.DataFrame = owner._draws
+        return frame
+
+    def __set__(self, owner: Any, value: pd.DataFrame | Callable[[], pd.DataFrame]) -> None:
+        vars(owner)["_draws"] = value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """The results of a study, from `run` or `load_results`.
+
+    Attributes
+    ----------
+    manifest
+        The seed, the settings, the hashes of the inputs, the versions and the stated assumptions.
+    plans
+        The content of each policy's plan file.
+    comparison
+        The scores of the policies that gave a feasible plan.
+    draws
+        The scenario of each draw. Row i belongs to row i of `losses`.
+    findings
+        The tables that this kind of problem and the analyses add, by name.
+    """
+
+    manifest: Mapping[str, Any]
+    plans: Mapping[str, dict[str, Any]]
+    comparison: Comparison
+    draws: _OnFirstUse = _OnFirstUse()
+    findings: Mapping[str, Finding] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Results of {self.manifest['title']!r}", *self.verdict])
+
+    @property
+    def ok(self) -> bool:
+        """Whether every policy gave a feasible plan."""
+        return len(self.losses.columns) == len(self.plans)
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """The loss of each policy (column) on each draw (row)."""
+        return self.comparison.losses
+
+    @cached_property
+    def policies(self) -> pd.DataFrame:
+        """One row for each policy: its status, our scores, and then its optimizer's claims."""
+        claims = pd.DataFrame(list(self.plans.values()), index=list(self.plans), columns=_CLAIMS)
+        scores = self.comparison.policies
+        scores = scores.reindex(claims.index, columns=list(scores) or _ALWAYS)
+        table = pd.concat([claims[["status"]], scores, claims.drop(columns="status")], axis=1)
+        return table.rename_axis("policy")
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """For each pair of policies, the mean of a minus b on the same draws."""
+        return self.comparison.differences
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        """The mean of each of the engine's measures for each policy, with its interval."""
+        return self.comparison.measures
+
+    @cached_property
+    def rate(self) -> Rate | None:
+        """How often a draw comes, with its uncertainty; None if the hazard does not say."""
+        return Rate(**self.manifest["rate"]) if self.manifest.get("rate") else None
+
+    @property
+    def per_year(self) -> float | None:
+        """The hazard's draws a year."""
+        return self.rate.per_year if self.rate else None
+
+    @property
+    def annual(self) -> pd.DataFrame | None:
+        """By policy: the `mean` loss per year, and the `upfront` loss that is no part of it.
+
+        `low` and `high` bound the sampling error, and `rate_low` and `rate_high` that of the rate.
+        None if the hazard has no rate.
+        """
+        return self.yearly.means if self.yearly else None
+
+    @property
+    def return_levels(self) -> pd.DataFrame | None:
+        """By policy and `years`: the `loss` that one event in so many years reaches.
+
+        It is NaN where too few draws reach that far. The other columns are those of `annual`.
+        """
+        return self.yearly.return_levels if self.yearly else None
+
+    @cached_property
+    def yearly(self) -> AnnualLosses | None:
+        """What `annual` and `return_levels` come from. Its `curve(policy)` has more periods."""
+        if self.rate is None or not len(self.losses.columns):
+            return None
+        return AnnualLosses(self.comparison, self.rate, self.manifest.get("upfront", {}))
+
+    @cached_property
+    def verdict(self) -> list[str]:
+        """Which policy wins on average and which in the worst case, in words."""
+        more = [line for each in self.findings.values() for line in each.verdict.splitlines()]
+        unit = self.manifest["unit"]
+        if self.yearly is None:
+            return verdict(self.comparison, unit) + more
+        best = str(self.comparison.policies["mean"].idxmin())
+        per_draw = verdict(self.comparison, f"{unit} per {self.yearly.rate.draw}")
+        return [*per_draw, annual_verdict(self.yearly, best, unit), *more]
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What the numbers leave in doubt."""
+        return list(self.manifest.get("cautions", []))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `run --json` prints."""
+        policies: dict[Any, Any] = self.policies.to_dict("index")
+        for name, worst in self.comparison.worst.items():
+            policies[name]["worst_scenario"] = worst.scenario
+        for row in self.measures.to_dict("records"):
+            policies[row.pop("policy")].setdefault("engine", {})[row.pop("measure")] = row
+        for name in map(str, self.losses) if self.yearly else ():
+            policies[name] |= self._per_year(name)
+        keys = ("title", "problem", "unit", "seed", "draws", "replications", "notes")
+        document = {
+            **{key: self.manifest[key] for key in keys},
+            "per_year": self.per_year,
+            "rate": self.manifest.get("rate"),
+            "exact": self.comparison.exact,
+            "effective_draws": self.comparison.effective_draws,
+            "verdict": self.verdict,
+            "cautions": self.cautions,
+            "may_be_best": self.comparison.may_be_best,
+            "policies": policies,
+            "differences": self.differences.to_dict("records"),
+            "findings": {name: each.to_dict() for name, each in self.findings.items()},
+        }
+        return dict(plain(document))
+
+    def _per_year(self, name: str) -> dict[str, Any]:
+        assert self.yearly
+        means, levels = self.yearly.means.loc[name].to_dict(), self.yearly.return_levels
+        levels = levels[levels["policy"] == name]
+
+        def by_years(column: str) -> dict[str, float]:
+            return dict(zip(map(str, levels["years"]), levels[column], strict=True))
+
+        ends = ("low", "high", "rate_low", "rate_high")
+        return {
+            "upfront": means["upfront"],
+            "annual": {key: means[key] for key in ("mean", "low", "high")},
+            "annual_by_rate": {"low": means["rate_low"], "high": means["rate_high"]},
+            "return_levels": by_years("loss"),
+            **{f"return_levels_{end}": by_years(end) for end in ends},
+        }

@@ -1,0 +1,111 @@
+"""A comparison in words. No policy is called best unless the numbers separate it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...evaluators.comparison import Comparison
+from ...evaluators.formatting import figure, joined, percent, span, worst_figure
+from ...evaluators.statistics.estimates import FEW_BEHIND_SPREAD
+from ...scenarios.errors import counted
+from ...sim import Worst
+
+_FEW_DRAWS = 20
+
+
+def verdict(comparison: Comparison, unit: str) -> list[str]:
+    """Which policy wins on average and which in the worst case, in a sentence each."""
+    if not len(comparison.losses.columns):
+        return ["No policy gave a feasible plan."]
+    sentences = [_on_average(comparison, unit)]
+    if comparison.worst:
+        sentences.append(_in_the_worst_case(dict(comparison.worst), unit))
+        above = comparison.policies["above_worst"]
+        if above.max() > 0:
+            shares = span(percent, above.min(), above.max())
+            sentences.append(
+                f"The hazard reaches beyond the uncertainty set: {shares} of the draws cost a "
+                "policy more than its worst case."
+            )
+    return sentences
+
+
+def _on_average(comparison: Comparison, unit: str) -> str:
+    means = comparison.policies["mean"].sort_values(kind="stable")
+    best, *others = means.index
+    loss = f"{figure(means.iloc[0])} {unit}"
+    if not others:
+        return f"On average, {best} has {loss}."
+    leads = {other: comparison.joint_difference(other, best) for other in others}
+    if close := [name for name in others if name in comparison.may_be_best]:
+        if comparison.exact:
+            return f"On average, {joined([best, *close])} tie: {loss}."
+        if all(leads[other] == (0, 0, 0) for other in close):
+            return f"On average, {joined([best, *close])} tie: {loss}, and the same on every draw."
+        between = span(figure, means.iloc[0], means[close].max())
+        return (
+            f"On average, {joined([best, *close])} cannot be told apart on these draws, at "
+            f"{between} {unit}. More draws may separate them."
+        )
+    lead = leads[others[0]]
+    basis = (
+        "exact" if comparison.exact else f"95% interval {figure(lead.low)} to {figure(lead.high)}"
+    )
+    return (
+        f"On average, {best} wins: {loss}, which is {figure(lead.mean)} less than {others[0]} "
+        f"({basis})."
+    )
+
+
+def _in_the_worst_case(worst: dict[str, Worst], unit: str) -> str:
+    if all(math.isinf(each.bound) for each in worst.values()):
+        found = span(figure, *(pick(each.loss for each in worst.values()) for pick in (min, max)))
+        return f"No worst case is proven. A search found losses of {found} {unit}."
+    best, *others = sorted(worst, key=lambda name: worst[name].bound)
+    bound = worst[best].bound
+    loss = f"{worst_figure(worst[best].loss, bound)} {unit}"
+    if not others:
+        return f"In the worst case, {best} has {loss}."
+    if close := [name for name in others if worst[name].loss <= bound + 1e-9 * abs(bound)]:
+        names = joined([best, *close])
+        if all(worst[name].bound == worst[name].loss for name in (best, *close)):
+            return f"In the worst case, {names} tie: {loss}."
+        return f"In the worst case, the search ran out of time before it could separate {names}."
+    second = min(others, key=lambda name: worst[name].loss)
+    against = worst_figure(worst[second].loss, worst[second].bound)
+    return f"In the worst case, {best} wins: {loss}, against {against} for {second}."
+
+
+def thin_tails(comparison: Comparison) -> list[str]:
+    """Which statistics rest on few draws."""
+    if comparison.exact or not len(comparison.losses.columns):
+        return []
+    policies, estimator = comparison.policies, comparison.estimator
+    remedy = "Take more draws" + ', or set sampling = "importance"' * (comparison.weights is None)
+    for name in policies.index:
+        losses = comparison.losses[name].to_numpy()
+        if not np.ptp(losses):
+            return [
+                f"{name} loses the same on all {len(losses):,} draws, so its intervals know "
+                f"nothing of rarer ones. {remedy}."
+            ]
+        above = losses > policies["q95"][name]
+        for marks, what in (
+            (above, "The CVaR rests"),
+            (losses >= policies["q99"][name], "The 99% quantile rests"),
+        ):
+            if 0 < (count := estimator.effective_draws(marks)) < _FEW_DRAWS:
+                return [f"{what} on only {counted(round(count), 'draw')}. {remedy}."]
+        if (count := estimator.draws_behind_spread(losses)) < FEW_BEHIND_SPREAD:
+            return [
+                f"Nearly all the spread of {name} comes from about "
+                f"{counted(round(count), 'draw')}, so its intervals may be too short. {remedy}."
+            ]
+    return []
+
+
+def failure(name: str, plan_file: Mapping[str, Any]) -> str:
+    """Why a policy has no scores."""
+    return f"{name} ({plan_file['status']}): {plan_file.get('message', 'It gave no reason.')}"

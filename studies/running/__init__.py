@@ -1,0 +1,1 @@
+"""Solving and scoring one study: the session, reuse, the workspace, and `check`."""

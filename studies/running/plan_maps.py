@@ -1,0 +1,23 @@
+"""Maps of a study's plans, as its problem type draws them. Importing this loads Matplotlib."""
+
+from functools import partial
+
+from ...scenarios import Plan
+from ...sim import Worst
+from ..definition.study import Study
+from ..reporting.pictures import charts
+from ..reporting.results import Results
+
+
+def draw_maps(study: Study, results: Results) -> dict[str, str]:
+    """The SVG map of each scored policy's plan and its worst case."""
+    cases = results.comparison.worst.items() if study.problem_type.draw_map else ()
+    return {name: draw_map(study, results.plans[name]["plan"], worst) for name, worst in cases}
+
+
+def draw_map(study: Study, plan: Plan, case: Worst) -> str:
+    """The SVG map of a plan in one scenario."""
+    assert study.problem_type.draw_map
+    return charts.picture(
+        partial(study.problem_type.draw_map, problem=study.problem, plan=plan, worst=case), 5.4
+    )

@@ -1,0 +1,52 @@
+"""The manifest of a run: what it takes to repeat it."""
+
+import platform
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ...optim.plugins.fingerprints import versions
+from ...sim.hazard import support_of
+from ...sim.rate import rate_of
+from ..definition.document import sha256
+from ..definition.study import Study
+from ..reporting.output import plain
+from ..reporting.per_year import rate_in_words
+from ..storage.manifest import RESULTS_FORMAT, RESULTS_KIND
+
+
+def make_manifest(study: Study) -> dict[str, Any]:
+    """The manifest for a run of `study`."""
+    engine = study.engine if study.replications else None
+    support, rate = support_of(study.hazard), rate_of(study.hazard)
+    notes = {
+        "problem": study.problem.description,
+        "hazard": study.stream.hazard.description,
+        **({"rate": rate_in_words(rate)} if rate else {}),
+        "worst_case": study.worst_case.description,
+        **({"engine": engine.description} if engine else {}),
+    }
+    inputs = {
+        key: {"file": source.name if isinstance(source, Path) else None, "sha256": sha256(source)}
+        for key, source in study.document.inputs.items()
+    }
+    return {
+        "kind": RESULTS_KIND,
+        "format": RESULTS_FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "title": study.title,
+        "problem": study.problem.kind,
+        "unit": study.problem.unit,
+        "per": rate.draw if rate else "event",
+        "rate": rate and asdict(rate),
+        "seed": study.seed,
+        "draws": study.draws if support is None else len(support),
+        "exact": support is not None,
+        "replications": study.replications,
+        "measures": dict(engine.measures) if engine else {},
+        "notes": notes,
+        "study": plain(study.document.content),
+        "inputs": inputs,
+        "versions": {"python": platform.python_version()} | versions(),
+    }

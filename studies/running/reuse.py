@@ -1,0 +1,77 @@
+"""Solved plans in the cache. One is used again only if all that went into it is unchanged."""
+
+import json
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from ...evaluators.execution.cache import key_of
+from ...optim.plugins.code_files import (
+    data_named,
+    files_named,
+    is_code,
+    modules_named,
+    reached_from,
+)
+from ...optim.plugins.command import Command
+from ...optim.plugins.fingerprints import file_hash, fingerprint
+from ...scenarios.files.tables import TableFile
+from ..definition.policy import Optimized, is_feasible
+from ..definition.study import Study
+from ..reporting.output import to_json
+
+PLAN = "plan"
+
+
+def solve_once(
+    study: Study, policy: Optimized, given: Any, solve: Callable[[], dict[str, Any]]
+) -> tuple[dict[str, Any], bool]:
+    """What `solve` gives, and whether it came from the cache. `given` is all but the policy.
+
+    Any other file that the policy's code or options name has to be unchanged too, unless the
+    solve itself wrote to it, as to a log.
+    """
+    if not study.cache:
+        return solve(), False
+    mentions: set[str] = set()
+    declared = [it for it in policy.options.values() if isinstance(it, Path | TableFile)]
+    key = key_of(
+        PLAN,
+        fingerprint(given, declared),
+        fingerprint(replace(policy, repeats=1), mentions=mentions),
+        _program(policy.optimizer, mentions) if isinstance(policy.optimizer, Command) else "",
+    )
+    before = _hashes(mentions, study)
+    if stored := study.cache.get(key):
+        entry = json.loads(stored)
+        if {path: it for path, it in before.items() if path not in entry["wrote"]} == entry["read"]:
+            return entry["document"], True
+    document = solve()
+    if is_feasible(document):
+        after = _hashes(mentions, study)
+        read = {path: it for path, it in before.items() if after.get(path) == it}
+        entry = {"document": document, "read": read, "wrote": sorted(after.keys() - read.keys())}
+        study.cache.put(key, to_json(entry, None).encode())
+    return document, False
+
+
+def _program(command: Command, mentions: set[str]) -> list[Any] | None:
+    """The hashes of a command's code; None if it names none, as "make run" does not."""
+    words, folder = command.words, command.folder
+    named = files_named(words, folder)
+    modules = [word.partition(".")[0] for flag, word in pairwise(words) if flag == "-m"]
+    code, data = reached_from([*filter(is_code, named), *modules_named(modules, folder)])
+    mentions.update(map(str, data))
+    on_path = [Path(it).resolve() for it in [shutil.which(words[0])] if it]
+    # An interpreter given by its path says nothing of the code that it runs.
+    if not code - {path for path in on_path if not path.is_relative_to(folder)}:
+        return None
+    return [*map(file_hash, sorted(code)), *(path.stat().st_mtime_ns for path in on_path)]
+
+
+def _hashes(mentions: set[str], study: Study) -> dict[str, str]:
+    files = data_named(mentions, study.document.folder, Path())
+    return {str(path): file_hash(path) for path in files}

@@ -1,0 +1,1 @@
+"""Result folders, their manifests, and exports of draws."""

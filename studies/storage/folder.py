@@ -1,0 +1,176 @@
+"""The files of a result folder: writing them, reading them back, and drawing the report anew."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ...evaluators import Comparison
+from ...evaluators.statistics.estimates import RISK
+from ...scenarios import InputError
+from ...sim import Worst
+from ..reporting.findings import Finding
+from ..reporting.output import to_json, write_text
+from ..reporting.results import Results
+from .draws import write_parquet
+from .manifest import PRIVATE, RESULTS_FORMAT, read_manifest
+
+_SAME_RUN = ("seed", "draws", "study", "inputs", "versions")
+_SCORES = ("mean", "worst")
+_ROWS_AT_ONCE = 2**18
+
+
+def save_results(
+    results: Results, draws: Iterable[Any], maps: Mapping[str, str], draft: Path
+) -> None:
+    """Write a result folder to `draft`. `draws` are Arrow tables, and `maps` SVG by policy."""
+    from ..reporting.pages import render_report
+
+    stems = _file_stems(results.plans)
+    manifest = {**results.manifest, "plans": {n: f"plans/{s}.json" for n, s in stems.items()}}
+    texts = {"summary.json": to_json(results.to_dict()), "manifest.json": to_json(manifest)}
+    texts["report.html"] = render_report(results, maps)
+    texts |= {f"maps/{stems[name]}.svg": svg for name, svg in maps.items()}
+    for name, plan in results.plans.items():
+        texts[manifest["plans"][name]] = to_json(plan)
+        if plan.get("log"):
+            texts[f"logs/{stems[name]}.log"] = plan["log"]
+    for name, text in texts.items():
+        (draft / name).parent.mkdir(parents=True, exist_ok=True)
+        (draft / name).write_text(text, encoding="utf-8", errors="replace")
+    write_parquet(draft / "draws.parquet", draws)
+    losses = (
+        pa.Table.from_pandas(results.losses[at : at + _ROWS_AT_ONCE], preserve_index=False)
+        for at in range(0, len(results.losses), _ROWS_AT_ONCE)
+    )
+    write_parquet(draft / "losses.parquet", losses)
+    results.comparison.replications.to_parquet(draft / "engine.parquet", index=False)
+
+
+def holds_other_results(folder: Path, results: Results) -> bool:
+    """Whether anything would be lost if `results` took the place of those in `folder`."""
+    return read_manifest(folder) is not None and not _repeats(folder, results)
+
+
+def load_results(folder: str | Path) -> Results:
+    """Read a result folder back."""
+    return _load(Path(folder), columns=None)
+
+
+def report(folder: str | Path, *, out: str | Path | None = None) -> Path:
+    """Draw the report of a result folder anew, as its report.html or as `out`. Returns the path.
+
+    Nothing is solved or scored, and the study is not needed. The maps are the stored ones.
+    """
+    from ..reporting.pages import render_report
+
+    folder = Path(folder)
+    page = Path(out) if out else folder / "report.html"
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{page}: a report is a web page. End the name in .html.")
+    results = _load(folder, columns=["draw"])
+    files = {name: folder / f"maps/{it}.svg" for name, it in _file_stems(results.plans).items()}
+    maps = {
+        name: file.read_text(encoding="utf-8", errors="replace")
+        for name, file in files.items()
+        if file.is_file() and name in results.comparison.worst
+    }
+    write_text(page, render_report(results, maps))
+    return page
+
+
+def _load(folder: Path, columns: list[str] | None) -> Results:
+    """The results, with only these `columns` of the draws."""
+    manifest = _manifest_of(folder)
+
+    def draws_with(names: list[str] | None) -> pd.DataFrame:
+        return pd.read_parquet(folder / "draws.parquet", columns=names)
+
+    def chances(key: str, column: str) -> Any:
+        return draws_with([column])[column].to_numpy() if manifest.get(key) else None
+
+    try:
+        plans = {name: _read_json(folder / file) for name, file in manifest.pop("plans").items()}
+        summary = _read_json(folder / "summary.json")
+        findings = {name: Finding.from_dict(it) for name, it in summary.get("findings", {}).items()}
+        worst = {
+            name: Worst(float(row["worst"]), float(row["worst_bound"]), row["worst_scenario"])
+            for name, row in summary["policies"].items()
+            if "worst_scenario" in row
+        }
+        draws, played = draws_with(columns), pd.read_parquet(folder / "engine.parquet")
+        losses = pd.read_parquet(folder / "losses.parquet")
+        losses = losses.reindex(draws.index) if losses.empty else losses  # no columns keep no rows
+        if len(losses) != len(draws):
+            raise ValueError(f"it has {len(draws):,} draws, but losses for {len(losses):,}")
+        # Format 1 has neither weights nor a risk: its draws are plain, and fixed in number.
+        comparison = Comparison(
+            losses.rename_axis("draw"),
+            worst,
+            played,
+            chances("exact", "probability"),
+            chances("weighted", "weight"),
+            manifest.get("risk", RISK),
+        )
+    except (OSError, KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
+    if _manifest_of(folder)["created"] != manifest["created"]:
+        raise InputError(f"{folder}: a run has just replaced its results. Read it again.")
+    return Results(manifest, plans, comparison, draws, findings)
+
+
+def _manifest_of(folder: Path) -> dict[str, Any]:
+    manifest = read_manifest(folder)
+    if manifest is None and (folder / PRIVATE).exists():
+        raise InputError(
+            f"{folder}: its run has not finished. Wait, or give the same command to resume it."
+        )
+    if manifest is None:
+        raise InputError(
+            f"{folder}: it has no manifest.json of ours. Name a folder that run wrote."
+        )
+    if manifest.get("format") not in range(1, RESULTS_FORMAT + 1):
+        raise InputError(
+            f"{folder}: its format is {manifest.get('format')!r}, and this release reads up to "
+            f"format {RESULTS_FORMAT}. Upgrade hazardbench."
+        )
+    return manifest
+
+
+def _repeats(folder: Path, results: Results) -> bool:
+    """Whether the folder holds the same run, with the same plans and scores, and nothing more."""
+    earlier, stems = read_manifest(folder) or {}, _file_stems(results.plans)
+    try:
+        scores, ours = _read_json(folder / "summary.json"), results.to_dict()
+        same_plans = all(
+            _read_json(folder / earlier["plans"][name])["plan"] == new["plan"]
+            and all(scores["policies"][name][key] == ours["policies"][name][key] for key in _SCORES)
+            for name, new in results.plans.items()
+        )
+    except (OSError, KeyError, ValueError, TypeError):
+        return False
+    files = (path for name in ("plans", "maps", "logs") for path in folder.glob(f"{name}/*"))
+    return (
+        same_plans
+        and all(earlier.get(key) == results.manifest[key] for key in _SAME_RUN)
+        and all(path.stem in stems.values() for path in files)
+    )
+
+
+def _file_stems(names: Iterable[str]) -> dict[str, str]:
+    """A safe file name for each policy, distinct also where case does not count."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^\w-]+", "_", name)[:60] or "_"
+        while stem.casefold() in {each.casefold() for each in stems.values()}:
+            stem += "_"
+        stems[name] = stem
+    return stems
+
+
+def _read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))

@@ -1,0 +1,28 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from hazardbench.optim.solvers.simplex import Simplex
+
+
+@given(st.integers(0, 2**32), st.integers(1, 12))
+def test_equals_highs_as_rows_and_bounds_change(seed, size):
+    rng, lp = np.random.default_rng(seed), Simplex()
+    cost, rows, lows = rng.integers(0, 4, size).astype(float), [], []
+    variables = lp.add_variables(cost, high=5)
+    for _ in range(6):
+        for _ in range(3):
+            rows.append(rng.integers(-2, 4, size).astype(float))
+            lows.append(float(rng.integers(-3, 6)))
+            lp.add_row(variables, rows[-1], low=lows[-1])
+        low, high = 1.0 * (rng.random(size) < 0.2), rng.integers(1, 6, size).astype(float)
+        lp.set_bounds(variables, low, high)
+        lp.drop_idle_rows(1)  # none of them is droppable
+        plain = linprog(cost, -np.array(rows), -np.array(lows), bounds=np.column_stack([low, high]))
+        bound, x = lp.solve(math.inf)
+        assert bound == (pytest.approx(plain.fun, abs=1e-6) if plain.success else math.inf)
+        assert x is None or (np.array(rows) @ x >= np.array(lows) - 1e-6).all()

@@ -1,0 +1,95 @@
+from pathlib import Path
+
+import pytest
+
+from hazardbench.scenarios import InputError
+from hazardbench.studies import load_results, load_study, run, solve
+
+from support.commands import json_of
+
+TEXAS = Path(__file__).parents[4] / "examples/texas.toml"
+SMALL = {
+    "evacuation": {
+        "problem.generate": [40, 10, 6],
+        "problem.critical_distance": 300,
+        "problem.front": [50, 250, 300],
+    },
+    "staging": {"problem.generate": [100, 30, 10, 4, 12, 3], "problem.front": [5, 12, 24]},
+    "shelters": {"problem.generate": [50, 12, 12, 6], "problem.front": [0, 1]},
+}
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_the_built_in_optimal_policy_proves_its_gap(name):
+    plan = solve(name, "optimal")
+    assert (plan["status"], plan["gap"] <= 0.01) == ("optimal", True)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_a_run_scores_on_storms_and_draws_the_front(name, tmp_path):
+    results = run(
+        load_study(name, SMALL[name] | {"engine.replications": 2}), draws=20, out=tmp_path
+    )
+    assert results.ok
+    stored = load_results(tmp_path).findings
+    assert stored["service"].table["failed"].between(0, 1).all()
+    front = stored["front"].table
+    if name == "shelters":
+        assert front["mean"].is_monotonic_increasing
+        assert front["worst"].is_monotonic_decreasing
+    else:
+        assert list(front["status"]) == ["infeasible", "optimal", "optimal"]
+        assert front["cost"][1:].is_monotonic_decreasing
+    assert "The front, in dollars." in (tmp_path / "report.html").read_text()
+
+
+def test_the_front_is_drawn_even_if_the_studys_own_limit_is_too_tight(tmp_path):
+    results = run(
+        load_study("evacuation", SMALL["evacuation"] | {"problem.critical_distance": 9}),
+        draws=2,
+        out=tmp_path,
+    )
+    assert (results.ok, results.findings["front"].table["cost"].count()) == (False, 2)
+
+
+def test_an_infeasible_study_exits_1_and_says_what_would_do():
+    plan = json_of(
+        "solve",
+        "shelters",
+        "--policy",
+        "optimal",
+        "--set",
+        "problem.critical_distance=90",
+        status=1,
+    )
+    assert (plan["status"], "The least 'critical_distance'" in plan["message"]) == (
+        "infeasible",
+        True,
+    )
+
+
+def test_texas_plans_on_some_storms_and_fails_on_others(shared):
+    changes = {
+        "problem.census": shared / "data/census/CenPop2020_Mean_TR48.txt",
+        "problem.front": [],
+    }
+    changes["policies"] = {"few": {"optimizer": "decomposition", "draws": 5, "gap": 0.02}}
+    results = run(
+        load_study(TEXAS, changes | {"engine.replications": 0, "worst_case.draws": 5}), draws=64
+    )
+    assert 0 < results.findings["service"].table["failed"][0] < 1
+    assert "All shelters and centres are assumed" in results.manifest["notes"]["problem"]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("staging", {"problem.generate": "C13"}, "Give one of C1,"),
+        ("staging", {"problem.critical_tim": 3}, "Did you mean 'critical_time'"),
+        ("evacuation", {"problem": {"kind": "evacuation"}}, "'problem.sources' is missing"),
+        ("shelters", {"problem.front": [2]}, "'problem.front'"),
+    ],
+)
+def test_bad_settings_are_refused(name, change, message):
+    with pytest.raises(InputError, match=message):
+        load_study(name, change)
