@@ -43,6 +43,18 @@ TOWNS = {
     "Wilmington": (-77.94, 34.23),
     "New York": (-74.01, 40.71),
 }
+CARIBBEAN_TOWNS = {
+    "San Juan": (-66.10, 18.47),
+    "Havana": (-82.37, 23.13),
+    "Kingston": (-76.80, 18.00),
+    "Santo Domingo": (-69.90, 18.47),
+    "Nassau": (-77.35, 25.06),
+    "Bridgetown": (-59.60, 13.10),
+    "Pointe-a-Pitre": (-61.53, 16.24),
+    "Charlotte Amalie": (-64.93, 18.34),
+    "George Town": (-81.38, 19.30),
+    "Port-au-Prince": (-72.33, 18.54),
+}
 
 
 @cache
@@ -133,6 +145,7 @@ def towns() -> None:
     coasts = _coastal_counties()
     groups = coasts | {"All of these": np.vstack(list(coasts.values()))}
     groups["Nine large towns"] = np.array(list(TOWNS.values()))
+    groups["Caribbean towns"] = np.array(list(CARIBBEAN_TOWNS.values()))
     sources = _tracks(Generated()), _perturbed()
 
     def rows() -> Iterator[list[object]]:
