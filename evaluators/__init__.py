@@ -1,7 +1,8 @@
 """Scoring plans on draws that no optimizer has seen, and checking them."""
 
 from .checks.plan_check import Check, check_plan
-from .comparison import Comparison, compare
+from .comparing import compare
+from .comparison import Comparison
 from .conservatism import Conservatism, Thresholds, judge_conservatism
 from .statistics.estimates import Estimate, Estimator
 from .statistics.reduction import reduce_scenarios

@@ -53,7 +53,7 @@ class AnnualLosses:
         for name, scores in self.comparison.policies.iterrows():
             once = self.upfront.get(str(name), 0.0)
             each = _less(np.array([scores[key] for key in Estimate._fields]), once)
-            if _less(self.comparison.losses[name].to_numpy(), once).min() >= 0:
+            if _less(self.comparison.column("loss", str(name)).values, once).min() >= 0:
                 each = each.clip(min=0)  # a heavy tail can stretch the interval below any loss
             rows[name] = [once, *(self.rate.per_year * each), *sorted(self._ends * each[0])]
         columns = ["upfront", *Estimate._fields, *_BY_RATE]
@@ -63,7 +63,7 @@ class AnnualLosses:
     def return_levels(self) -> pd.DataFrame:
         """By policy and `years`: the `loss`, which is NaN where too few draws reach that far."""
         years, rows = np.array(RETURN_YEARS, dtype=float), []
-        for name in map(str, self.comparison.losses):
+        for name in self.comparison.names:
             rates = np.append(self.rate.per_year, self._ends)
             levels = self._levels(name, np.outer(rates, years).ravel()).reshape(3, len(years), 3)
             known = self._is_known(name, years)
@@ -85,7 +85,7 @@ class AnnualLosses:
 
     def _levels(self, name: str, events: Floats, intervals: bool = True) -> Floats:
         """Rows (level, low, high) of the loss that one in so many `events` exceeds."""
-        estimator, losses = self.comparison.estimator, self.comparison.losses[name].to_numpy()
+        losses, estimator = self.comparison.column("loss", name)
         comes = events > 1  # in a shorter time than that between events, nothing is lost
         levels = np.where(np.isnan(events)[:, None], _UNKNOWN, 0.0)
         found = estimator.quantiles(losses, 1 - 1 / events[comes], intervals=intervals)
@@ -98,12 +98,9 @@ class AnnualLosses:
         known = years <= (self.rate.longest_years or math.inf)
         if self.comparison.exact:
             return known
-        losses, weights = self.comparison.losses[name].to_numpy(), self.comparison.weights
-        share = _FEWEST_BEYOND / len(losses)
-        if weights is not None and share < 1:
-            largest = np.argpartition(losses, -_FEWEST_BEYOND)[-_FEWEST_BEYOND:]
-            share = weights[largest].sum() / weights.sum()
-        return known & (self.rate.per_year * years * min(share, 1) <= 1 + ROUNDING)
+        losses, estimator = self.comparison.column("loss", name)
+        share = estimator.share_of_largest(losses, _FEWEST_BEYOND)
+        return known & (self.rate.per_year * years * share <= 1 + ROUNDING)
 
 
 def _less(losses: Floats, upfront: float) -> Floats:

@@ -1,47 +1,23 @@
-"""Compare plans on common draws, in the worst case, and in the engine."""
+"""The scores of some policies, and the statistics that follow from them."""
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations
-from typing import Annotated, Any
+from typing import Self, cast
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from ..scenarios import InputError, Plan, Problem
 from ..scenarios.arrays import Bools, Floats
-from ..scenarios.settings import Limit, Natural, checked
-from ..sim import Engine, Hazard, UncertaintySet, WorstCase
-from ..sim.hazard import support_of
-from .contracts import check_loss, checked_worst, violations_of
-from .execution.executors import Workers
-from .execution.tasks import Progress, Tasks, no_progress, open_executor
-from .scoring import Sampling, Scored, Scorer, scoring_stream, simulate, with_approximations
+from ..sim import WorstCase
+from .columns import Columns, Key, Kind
+from .scoring import Scored
 from .simulated import MeasureBasis, SimulatedMeasures
-from .statistics.coverage import outside
-from .statistics.estimates import RISK, ROUNDING, Estimate, Estimator
-
-Draws = Annotated[int, Field(ge=2)]  # an interval needs two
-Precision = Annotated[float, Field(gt=0, lt=1)]
-DEFAULT_DRAWS, DEFAULT_MAX_DRAWS = 10_000, 2_000_000
-DEFAULT_REPLICATIONS = 200
-DEFAULT_SEARCH_SECONDS = 120.0
-
-
-@dataclass(frozen=True)
-class Scoring:
-    """How plans are scored. These are the settings of `compare`, and keys of a study."""
-
-    draws: int
-    seed: int
-    replications: int
-    search_seconds: float
-    sampling: Sampling
-    precision: float | None
-    max_draws: int
+from .statistics.estimates import RISK, ROUNDING, TAIL_LEVEL, Column, Estimate, Estimator
+from .tallying import Tallied
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,28 +65,81 @@ class Comparison:
         return Estimator(self.probabilities if self.exact else self.weights, self.exact, self.risk)
 
     @property
+    def names(self) -> list[str]:
+        """The policies."""
+        return list(self.first_draws.losses.columns)
+
+    @property
+    def count(self) -> int:
+        """How many draws there are."""
+        return len(self.losses)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the draws have `weights`."""
+        return self.weights is not None
+
+    @property
+    def knows_outside(self) -> bool:
+        """Whether it is known which draws lie `outside`."""
+        return self.first_draws.outside is not None
+
+    @property
+    def first_draws(self) -> "Comparison":
+        """The scores on the draws that are held in memory, which are all but in a very long run."""
+        return self
+
+    @property
     def effective_draws(self) -> float:
         """How many plain draws the weighted ones are worth, for a mean."""
-        return self.estimator.effective_draws(np.ones(len(self.losses), bool))
+        if not self.names:
+            return self.estimator.effective_draws(np.ones(len(self.losses), bool))
+        values, estimator = self.column("loss", self.names[0])
+        return estimator.effective_draws(np.ones(len(values), bool))
+
+    def column(self, kind: Kind, *names: str) -> Column:
+        """A value for each draw, such as the "loss" of a policy; in a very long run, by bin."""
+        return Column(self._columns[cast(Key, (kind, *names))], self.estimator)
+
+    def knows(self, precision: float) -> bool:
+        """Whether every policy's mean is known to that fraction."""
+        columns = (self.column("loss", name) for name in self.names)
+        return all(estimator.knows(losses, precision) for losses, estimator in columns)
+
+    def blend(
+        self,
+        means: Sequence[tuple[str, float]] = (),
+        tails: Sequence[tuple[str, float]] = (),
+        level: float = TAIL_LEVEL,
+    ) -> Estimate:
+        """A sum of multiples of policies' means and of their CVaRs, paired on the same draws."""
+        return self.estimator.mean(self._blended(means, tails, level))
+
+    def with_engine(self, replications: pd.DataFrame, basis: MeasureBasis) -> Self:
+        """The same with these results of the engine."""
+        vars(twin := copy.copy(self)).update(replications=replications, basis=basis)
+        return twin
 
     @cached_property
     def policies(self) -> pd.DataFrame:
         """By policy: the statistics of its losses and its regret, and its worst case."""
-        rows, estimator = {}, self.estimator
-        least = self.losses.to_numpy().min(axis=1, initial=np.inf)
-        for name in map(str, self.losses):
-            losses = self.losses[name].to_numpy()
-            rows[name] = estimator.summarize(losses) | {"largest_draw_number": int(losses.argmax())}
-            if worst := self.worst.get(name):
-                rows[name] |= {
-                    "worst": worst.loss,
-                    "worst_bound": worst.bound,
-                    "above_worst": estimator.average(exceeds(losses, worst.bound)),
-                }
-            rows[name] |= estimator.mean(losses - least).named("regret") | {
-                "largest_regret": float((losses - least).max()),
-                "share_best": estimator.average(~exceeds(losses, least)),
+        rows = {}
+        for name in self.names:
+            (losses, estimator), regret = self.column("loss", name), self.column("regret", name)
+            row = estimator.summarize(losses) | {
+                "largest_draw_number": estimator.largest(losses)[1]
             }
+            if worst := self.worst.get(name):
+                above = self.column("above", name).average() if worst.bound < math.inf else 0.0
+                row |= {"worst": worst.loss, "worst_bound": worst.bound, "above_worst": above}
+            rows[name] = (
+                row
+                | regret.mean().named("regret")
+                | {
+                    "largest_regret": regret.estimator.largest(regret.values)[0],
+                    "share_best": self.column("best", name).average(),
+                }
+            )
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("policy")
 
     @property
@@ -126,18 +155,21 @@ class Comparison:
         """
         rows = [
             (a, b, *self.difference(a, b), *self.joint_difference(a, b)[1:])
-            for a, b in combinations(self.losses.columns, 2)
+            for a, b in combinations(self.names, 2)
         ]
         return pd.DataFrame(rows, columns=["a", "b", *Estimate._fields, "joint_low", "joint_high"])
 
     @cached_property
     def may_be_best(self) -> list[str]:
         """The policies that no other surely beats on average. They hold the best, at 95%."""
-        pairs, means = self.differences, self.losses.apply(self.estimator.average)
-        rounding = ROUNDING * abs(min(means, default=0))
+        pairs, means = (
+            self.differences,
+            {it: self.column("loss", it).average() for it in self.names},
+        )
+        rounding = ROUNDING * abs(min(means.values(), default=0))
         beaten = {*pairs["a"][pairs["joint_low"] > rounding]}
         beaten |= {*pairs["b"][pairs["joint_high"] < -rounding]}
-        return sorted(set(self.losses.columns) - beaten, key=lambda name: (means[name], name))
+        return sorted(set(self.names) - beaten, key=lambda name: (means[name], name))
 
     @property
     def measures(self) -> pd.DataFrame:
@@ -154,135 +186,94 @@ class Comparison:
     def difference(self, a: str, b: str, measure: str | None = None) -> Estimate:
         """The paired mean of policy `a` minus policy `b`: in loss, or in an engine's measure."""
         if measure is None:
-            return self.estimator.mean((self.losses[a] - self.losses[b]).to_numpy())
+            return self.column("difference", a, b).mean()
         return self._simulated.difference(a, b, measure)
 
     def joint_difference(self, a: str, b: str) -> Estimate:
         """The mean loss of `a` minus `b`, with an interval that holds for all pairs at once."""
-        estimator = self.estimator.jointly(math.comb(len(self.losses.columns), 2))
-        return estimator.mean((self.losses[a] - self.losses[b]).to_numpy())
+        values, estimator = self.column("difference", a, b)
+        return estimator.jointly(math.comb(len(self.names), 2)).mean(values)
+
+    @cached_property
+    def _columns(self) -> Columns:
+        return Columns(self.losses, self.worst, self.outside)
+
+    def _blended(
+        self, means: Sequence[tuple[str, float]], tails: Sequence[tuple[str, float]], level: float
+    ) -> Floats:
+        scores = np.zeros(len(self.losses))
+        for name, factor in tails:
+            scores += factor * self.estimator.tail_scores(self.losses[name].to_numpy(), level)
+        for name, factor in means:
+            scores += factor * self.losses[name].to_numpy()
+        return scores
 
 
-def exceeds(losses: Floats, limit: float | Floats) -> Bools:
-    """Whether each loss is above `limit` by more than rounding."""
-    return np.asarray(losses > limit + ROUNDING * np.abs(limit))
+class TalliedComparison(Comparison):
+    """One on more draws than are held in memory. Its statistics come from their tallies.
 
-
-@checked
-def compare(
-    problem: Problem,
-    plans: Mapping[str, Plan],
-    hazard: Hazard,
-    worst_case: UncertaintySet | None = None,
-    engine: Engine | None = None,
-    *,
-    draws: Draws = DEFAULT_DRAWS,
-    seed: Natural = 0,
-    replications: Natural = DEFAULT_REPLICATIONS,
-    search_seconds: Limit = DEFAULT_SEARCH_SECONDS,
-    sampling: Sampling = "plain",
-    precision: Precision | None = None,
-    max_draws: Draws = DEFAULT_MAX_DRAWS,
-    workers: Workers = 1,
-    scheduler: str | None = None,
-    progress: Progress = no_progress,
-) -> Comparison:
-    """Score plans on the same fresh draws of a hazard, in the worst case, and in an engine.
-
-    A hazard that lists its scenarios is scored on all of them instead, exactly. The numbers depend
-    neither on the order of the plans nor on where the work is done.
-
-    Parameters
-    ----------
-    problem, hazard
-        The problem, and the distribution of its scenarios.
-    plans
-        Feasible plans, by the name of their policy.
-    worst_case, search_seconds
-        An uncertainty set in which to find each plan's worst case, and the time for each.
-    engine, replications
-        A simulation of the response, and how often to run it for each plan.
-    draws, seed
-        How many draws to score on, and the seed from which they follow.
-    sampling
-        "importance" draws severe events more often, and weights them down.
-    precision, max_draws
-        With `precision`, the draws double until each mean is known to that fraction, or until
-        there are `max_draws`. The intervals allow for that.
-    workers, scheduler
-        How many local processes do the work, or else the address of a Dask scheduler.
-    progress
-        Called with the name of a stage, how much of it is done, and how much there is.
+    `losses`, and all else that has an entry for each draw, is got from `whole` on first use.
     """
-    scoring = Scoring(draws, seed, replications, search_seconds, sampling, precision, max_draws)
-    with open_executor(workers, scheduler) as executor:
-        tasks = Tasks(progress, executor)
-        return compare_with(tasks, scoring, problem, plans, hazard, worst_case, engine)
 
+    def __init__(
+        self,
+        tallied: Tallied,
+        worst: Mapping[str, WorstCase],
+        risk: float,
+        whole: Callable[[], Scored],
+    ) -> None:
+        vars(self).update(tallied=tallied, worst=worst, risk=risk, _whole=whole)
+        vars(self).update(replications=pd.DataFrame(), basis=MeasureBasis())
 
-def compare_with(
-    tasks: Tasks,
-    scoring: Scoring,
-    problem: Problem,
-    plans: Mapping[str, Plan],
-    hazard: Hazard,
-    worst_case: UncertaintySet | None,
-    engine: Engine | None = None,
-) -> Comparison:
-    """`compare`, on an executor that is open already, and perhaps with a cache."""
-    for name, plan in plans.items():
-        if violations := violations_of(problem, plan):
-            raise InputError(f"The plan of {name!r} is infeasible. {violations[0].message}")
-        check_loss(problem, plan, hazard)
-    worst: dict[str, Any] = {}
-    scorer, support, risk = Scorer(problem, plans), support_of(hazard), RISK
-    if worst_case is not None and plans:
-        adversary = worst_case.adversary(problem, hazard)
-        for name, plan in plans.items():
-            tasks.progress("Proving worst cases", len(worst), len(plans))
-            twins = [worst[other] for other in worst if plans[other] == plan]
-            found = twins[0] if twins else adversary(plan, time_limit=scoring.search_seconds)
-            worst[name] = checked_worst(found)
-        tasks.progress("Proving worst cases", len(plans), len(plans))
-        scorer = Scorer(problem, plans, partial(outside, worst_case, adversary), worst_case)
-    if support is None:
-        scored, risk = _sample(scorer, hazard, scoring, tasks)
-    else:
-        scored = scorer.on(support)
-    played, basis = pd.DataFrame({"replication": [], "policy": []}), MeasureBasis()
-    if engine is not None and scoring.replications and plans:
-        played, basis = _play(engine, plans, scoring, tasks)
-    chances = None if support is None else support.probabilities
-    losses, weights, marks = scored
-    return Comparison(losses, worst, played, chances, weights, risk, marks, basis)
+    tallied: Tallied
+    _whole: Callable[[], Scored]
 
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.names)} policies on {self.count:,} draws>"
 
-def _play(
-    engine: Engine, plans: Mapping[str, Plan], scoring: Scoring, tasks: Tasks
-) -> tuple[pd.DataFrame, MeasureBasis]:
-    basis = MeasureBasis.declared_by(engine, plans)
-    played = simulate(engine, plans, scoring.seed, scoring.replications, tasks)
-    basis.check(played)
-    if (approximation := getattr(engine, "approximation", None)) is not None:
-        # Not the draws that `precision` ends with, which depend on the other policies.
-        counts = scoring.replications, scoring.draws
-        basis = with_approximations(basis, approximation, plans, scoring.seed, *counts, tasks)
-    return played, basis
+    @cached_property
+    def _scored(self) -> Scored:
+        return self._whole()
 
+    losses = cast(pd.DataFrame, property(lambda self: self._scored.losses))
+    weights = cast(Floats | None, property(lambda self: self._scored.weights))
+    outside = cast(Bools | None, property(lambda self: self._scored.outside))
 
-def _sample(scorer: Scorer, hazard: Hazard, scoring: Scoring, tasks: Tasks) -> tuple[Scored, float]:
-    """The scores, and the risk that is left for their intervals.
+    @property
+    def count(self) -> int:
+        """How many draws there are."""
+        return self.tallied.draws
 
-    Look k takes 1 / (k (k + 1)) of the risk. That sums to 1, so it is safe to stop at any look.
-    """
-    stream = scoring_stream(hazard, scoring.seed, scoring.sampling)
-    draws, precision, max_draws = scoring.draws, scoring.precision, scoring.max_draws
-    scored, look = scorer.over(stream, draws, tasks), 1
-    while precision is not None:
-        estimator = Estimator(scored.weights, risk=RISK / (look * (look + 1)))
-        known = (estimator.knows(it.to_numpy(), precision) for _, it in scored.losses.items())
-        if all(known) or draws >= max_draws:
-            return scored, estimator.risk
-        draws, look = min(2 * draws, max_draws), look + 1
-        scored = scorer.over(stream, draws, tasks, scored)
-    return scored, RISK
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the draws have `weights`."""
+        return any(len(each.powers) > 1 for each in self.tallied.tallies.values())
+
+    @cached_property
+    def first_draws(self) -> Comparison:
+        """The scores on the first million draws or so."""
+        losses, weights, marks = self.tallied.first
+        return Comparison(losses, self.worst, self.replications, None, weights, self.risk, marks)
+
+    def column(self, kind: Kind, *names: str) -> Column:
+        """A value for each bin of the tally."""
+        if kind == "difference" and names[0] == names[1]:
+            values, estimator = self.column("best", names[0])
+            return Column(0 * values, estimator)
+        key = cast(Key, (kind, *sorted(names)))
+        values, estimator = self.tallied.tallies[key].column(self.risk)
+        return Column(values if key[1:] == names else -values, estimator)
+
+    def blend(
+        self,
+        means: Sequence[tuple[str, float]] = (),
+        tails: Sequence[tuple[str, float]] = (),
+        level: float = TAIL_LEVEL,
+    ) -> Estimate:
+        """The sum is that of all draws. Its interval takes their spread from the first ones."""
+        total, first = 0.0, self.first_draws
+        for name, factor in tails:
+            losses, estimator = self.column("loss", name)
+            total += factor * estimator.cvar(losses, level).mean
+        total += sum(factor * self.column("loss", name).average() for name, factor in means)
+        return first.estimator.around(total, first._blended(means, tails, level), self.count)

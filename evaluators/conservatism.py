@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from ..scenarios.settings import Amount, checked
-from .comparison import Comparison, exceeds
+from .columns import guarantee_of
+from .comparison import Comparison
 from .formatting import Unit, percent, rounded, with_span
-from .statistics.estimates import ROUNDING, SHARE_ROUNDING, TAIL_LEVEL, Estimate
+from .statistics.estimates import ROUNDING, SHARE_ROUNDING, TAIL_LEVEL, Estimate, exceeds
 
 Verdict = Literal["too cautious", "balanced", "under-protected", "dominated", "not enough draws"]
 Level = Annotated[float, Field(gt=0, lt=1)]
@@ -189,21 +190,25 @@ def judge_conservatism(
 
     `comparison` holds both, with their worst cases. `per_year` is the rate of draws.
     """
-    rule, estimator = thresholds or Thresholds(), comparison.estimator
-    own, other = (comparison.losses[name].to_numpy() for name in (policy, reference))
-    worst = comparison.worst[policy]
-    guarantee = worst.bound if (proven := math.isfinite(worst.bound)) else worst.loss
-    above = estimator.share(exceeds(own, guarantee))
-    bought = estimator.tail_scores(other, rule.level) - estimator.tail_scores(own, rule.level)
-    mean, protection = estimator.average(other), estimator.mean(bought)
+    rule, worst = thresholds or Thresholds(), comparison.worst[policy]
+    above, mean = (
+        comparison.column("above", policy).share(),
+        comparison.column("loss", reference).average(),
+    )
+    bought = [(reference, 1), (policy, -1)]
+    protection = comparison.blend(tails=bought, level=rule.level)
     price, rounding = comparison.difference(policy, reference), ROUNDING * abs(mean)
     is_safer = bool(exceeds(np.array(comparison.worst[reference].bound), worst.loss))
     verdict, reason = _decide(
         rule,
         above,
-        overpaid=estimator.mean(own - other - math.copysign(rule.max_price, mean) * other),
-        surplus=estimator.mean(bought - rule.min_return * (own - other)),
-        has_tail=comparison.exact or len(own) * (1 - rule.level) >= _LEAST_IN_TAIL,
+        overpaid=comparison.blend(
+            [(policy, 1), (reference, -1 - math.copysign(rule.max_price, mean))]
+        ),
+        surplus=comparison.blend(
+            [(reference, rule.min_return), (policy, -rule.min_return)], bought, rule.level
+        ),
+        has_tail=comparison.exact or comparison.count * (1 - rule.level) >= _LEAST_IN_TAIL,
         tail_alone=protection if price.low > rounding and not is_safer else None,
         rounding=rounding,
     )
@@ -212,12 +217,12 @@ def judge_conservatism(
         reference=reference,
         verdict=verdict,
         reason=reason,
-        guarantee=guarantee,
-        proven=proven,
-        largest_draw=float(own.max()),
-        outside_set=None if comparison.outside is None else estimator.share(comparison.outside),
+        guarantee=guarantee_of(worst),
+        proven=math.isfinite(worst.bound),
+        largest_draw=float(comparison.policies["largest_draw"][policy]),
+        outside_set=comparison.column("outside").share() if comparison.knows_outside else None,
         exceeds_guarantee=above,
-        reaches_guarantee=estimator.share(~exceeds(-own, -guarantee)),
+        reaches_guarantee=comparison.column("reaches", policy).share(),
         per_year=per_year,
         price=price,
         reference_mean=mean,

@@ -28,9 +28,16 @@ class Baseline:
     @classmethod
     def of(cls, comparison: Comparison, losses: Floats, policy: str | None = None) -> "Baseline":
         """From the `losses` of doing nothing on the first draws of a comparison."""
-        first = slice(len(losses))
-        estimator, columns = comparison.estimator.on(first), comparison.losses.items()
+        first, held = slice(len(losses)), comparison.first_draws
+        estimator, columns = held.estimator.on(first), held.losses.items()
         gains = {str(name): estimator.mean(losses - it.to_numpy()[first]) for name, it in columns}
+        return cls(estimator.mean(losses), estimator.cvar(losses), gains, policy)
+
+    @classmethod
+    def of_policy(cls, comparison: Comparison, policy: str) -> "Baseline":
+        """From the scores of a `policy` that does nothing."""
+        losses, estimator = comparison.column("loss", policy)
+        gains = {name: comparison.difference(policy, name) for name in comparison.names}
         return cls(estimator.mean(losses), estimator.cvar(losses), gains, policy)
 
     def to_dict(self) -> dict[str, Any]:
@@ -84,9 +91,8 @@ def safer_policy(comparison: Comparison, name: str) -> tuple[str, str] | None:
         other, own = min(worst, key=lambda each: worst[each].bound), worst[name].loss
         if own - worst[other].bound > _MUCH_SAFER * abs(own):
             return other, "worst"
-    tails, estimator = comparison.policies["cvar95"], comparison.estimator
+    tails = comparison.policies["cvar95"]
     other = str(tails.idxmin())
-    ours, theirs = (estimator.tail_scores(comparison.losses[it].to_numpy()) for it in (name, other))
-    saved = estimator.mean(ours - theirs)
+    saved = comparison.blend(tails=[(name, 1), (other, -1)])
     is_safer = saved.low > 0 and saved.mean > _MUCH_SAFER * abs(tails[name])
     return (other, "cvar95") if is_safer else None

@@ -11,7 +11,7 @@ estimated on batches of draws (Mak, Morton and Wood, 1999).
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -26,8 +26,8 @@ from .scoring import scoring_set
 from .statistics.estimates import RISK, Estimate, Estimator
 from .statistics.reduction import reduce_scenarios
 
-Solver = Callable[[Any], Solution]
-"""Gives the plan with the least mean loss on a weighted scenario set, and a bound on that mean."""
+Solver = Callable[[Sequence[Any]], Sequence[Solution]]
+"""For each of some weighted scenario sets, the plan with the least mean loss, and a bound."""
 
 _MOST_TO_REDUCE = 2000  # scenarios; reduction holds the distance of every pair
 _CRUMB = 1e-10  # of the largest loss: a smaller difference is rounding
@@ -43,7 +43,8 @@ class Quality:
     draws: int
     hazard: Hazard
     seed: int
-    solve: Solver
+    solver: Solver
+    solutions: list[Solution] = field(default_factory=list, init=False)  # all that it took
 
     def gap(self, batches: int, batch_draws: int) -> Estimate:
         """How far the plan's true mean lies above the best possible (Mak, Morton and Wood).
@@ -56,17 +57,17 @@ class Quality:
             optimum = self._whole.objective, self._whole.bound
             least, most = (max(own - cast(float, each), 0) for each in optimum)
             return self._tidy(Estimate(least, least, most))
-        gaps = []
-        for batch in range(batches):
-            draws = self._own("gap").draws(batch_draws, batch * batch_draws)
-            own = self.problem.loss(self.plan, draws).mean()
-            gaps.append(max(own - cast(float, self.solve(draws).bound), 0))
+        sets = [self._own("gap").draws(batch_draws, at * batch_draws) for at in range(batches)]
+        gaps = [
+            max(self.problem.loss(self.plan, draws).mean() - cast(float, best.bound), 0)
+            for draws, best in zip(sets, self._solve(sets), strict=True)
+        ]
         mean, _, high = Estimator(risk=2 * RISK).mean(np.array(gaps))
         return self._tidy(Estimate(mean, 0, high))
 
     def vss(self, draws: int) -> Estimate:
         """The value of the stochastic solution: what a plan for the mean scenario loses more."""
-        plan = self._plan_for((self._listed or self._own("mean").draws(draws)).mean())
+        [plan] = self._plans_for([(self._listed or self._own("mean").draws(draws)).mean()])
         return self._extra(plan)
 
     def evpi(self, draws: int) -> Estimate:
@@ -77,7 +78,7 @@ class Quality:
         exact = self._listed is not None and len(self._listed) <= draws
         cases = self._listed if exact else self._own("foresight").draws(draws)
         own, estimator = self.problem.loss(self._best, cases), Estimator(cases.weights, exact)
-        known = [self.solve(replace(cases[[row]], weights=np.ones(1))) for row in range(len(cases))]
+        known = self._solve([replace(cases[[at]], weights=np.ones(1)) for at in range(len(cases))])
         found = estimator.mean((own - [each.objective for each in known]).clip(0))
         possible = estimator.mean((own - [each.bound for each in known]).clip(0))
         return self._tidy(Estimate(found.mean, max(found.low, 0), max(found.high, possible.high)))
@@ -87,15 +88,15 @@ class Quality:
         listed = self._listed is not None and len(self._listed) <= _MOST_TO_REDUCE
         pool = self._listed if listed else self._own("pool").draws(min(draws, _MOST_TO_REDUCE))
         sizes = sorted({size for size in sizes if size < len(pool)})
-        random = [self._plan_for(self._own(f"few {size}").draws(size)) for size in sizes]
-        rows = []
-        for size, at_random in zip(sizes, random, strict=True):
-            few = reduce_scenarios(self.problem, pool, [self.plan, *random], size)
-            row: dict[str, float] = {"scenarios": size, "of": len(pool)}
-            for key, plan in ("reduced", self._plan_for(few)), ("random", at_random):
-                row |= self._extra(plan).named(key)
-            rows.append(row)
-        return rows
+        random = self._plans_for([self._own(f"few {size}").draws(size) for size in sizes])
+        plans = [self.plan, *random]
+        reduced = self._plans_for([reduce_scenarios(self.problem, pool, plans, it) for it in sizes])
+        return [
+            {"scenarios": size, "of": len(pool)}
+            | self._extra(chosen).named("reduced")
+            | self._extra(at_random).named("random")
+            for size, chosen, at_random in zip(sizes, reduced, random, strict=True)
+        ]
 
     @cached_property
     def _listed(self) -> Any:
@@ -115,7 +116,7 @@ class Quality:
 
     @cached_property
     def _whole(self) -> Solution:
-        return self.solve(self._listed)
+        return self._solve([self._listed])[0]
 
     @cached_property
     def _best(self) -> Plan:
@@ -138,8 +139,12 @@ class Quality:
         crumb = _CRUMB * float(abs(self._losses).max())
         return Estimate(*(each if abs(each) > crumb else 0.0 for each in difference))
 
-    def _plan_for(self, scenarios: Any) -> Plan:
-        return cast(Plan, self.solve(scenarios).plan)
+    def _solve(self, sets: Sequence[Any]) -> Sequence[Solution]:
+        self.solutions.extend(found := self.solver(sets))
+        return found
+
+    def _plans_for(self, sets: Sequence[Any]) -> list[Plan]:
+        return [cast(Plan, each.plan) for each in self._solve(sets)]
 
     def _own(self, name: str) -> Stream:
         return Stream.named(self.hazard, self.seed, name)

@@ -17,6 +17,7 @@ from ..sim import Approximation, Engine, Hazard, Stream
 from ..sim.hazard import block_size, seed_of, support_of
 from ..sim.importance import favoring_severe
 from .execution.tasks import Part, Tasks
+from .parquet import as_arrow
 from .simulated import MeasureBasis
 
 # A chunk is what a worker gets, and what a stopped run loses. Smaller ones cost more overhead.
@@ -36,6 +37,17 @@ class Scored(NamedTuple):
     losses: pd.DataFrame
     weights: Floats | None
     outside: Bools | None
+
+    @classmethod
+    def joined(cls, parts: Sequence["Scored"]) -> "Scored":
+        """Those of consecutive draws, from the first on. Weights that are all 1 count as none."""
+        losses = pd.concat([it.losses for it in parts], ignore_index=True).rename_axis("draw")
+        weights = np.concatenate(
+            [np.ones(len(it.losses)) if it.weights is None else it.weights for it in parts]
+        )
+        marks = [it.outside for it in parts if it.outside is not None]
+        outside = np.concatenate(marks) if len(marks) == len(parts) else None
+        return cls(losses, None if (weights == 1).all() else weights, outside)
 
 
 @dataclass(frozen=True)
@@ -115,7 +127,7 @@ class Scorer:
 def check_room(draws: int, plans: int) -> None:
     """Refuse more losses than this machine can hold."""
     size, what = 8 * draws * (plans + _WORKING_COLUMNS), f"the losses on {draws:,} draws"
-    check_memory(size, what, "Ask for fewer draws.")
+    check_memory(size, what, "Read those that you need from a result folder, or take fewer.")
 
 
 def scoring_stream(hazard: Hazard, seed: int, sampling: Sampling = "plain") -> Stream:
@@ -210,11 +222,11 @@ def _draws_chunk(stream: Stream, numbers: range, parts: Sequence[Part]) -> list[
 
 
 def _encoded(scenarios: Scenarios) -> bytes:
-    return _as_arrow(scenarios.to_frame().assign(weight=scenarios.weights))
+    return _as_stream(scenarios.to_frame().assign(weight=scenarios.weights))
 
 
-def _as_arrow(frame: pd.DataFrame) -> bytes:
-    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+def _as_stream(frame: pd.DataFrame) -> bytes:
+    table = as_arrow(frame)
     with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as writer:
         writer.write_table(table)
     return bytes(sink.getvalue().to_pybytes())
@@ -260,7 +272,7 @@ def _approximate_chunk(
                 f"the engine's approximation gives arrays of the shapes {shapes} for "
                 f"{len(numbers)} replications. Make its 'measure' return one value for each."
             )
-        return _as_arrow(pd.DataFrame(values))
+        return _as_stream(pd.DataFrame(values))
 
     return [measured(plans[str(name)]) for _, name in parts]
 

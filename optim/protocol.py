@@ -8,6 +8,7 @@ from typing import Any, Protocol, get_args
 import numpy as np
 
 from ..scenarios import Plan
+from ..scenarios.errors import warn
 from ..scenarios.files.planfile import Criterion, Status
 from ..sim import Adversary, Hazard, Stream, UncertaintySet
 from ..sim.hazard import seed_of, support_of
@@ -17,6 +18,8 @@ DEFAULT_GAP = 1e-6  # about the least that solvers can prove at their usual tole
 DEFAULT_TIME_LIMIT = 600.0  # seconds
 _BOUND_TOLERANCE = 1e-6  # a solver's tolerances may put its bound this fraction above the objective
 _SMALL_OBJECTIVE = 1e-3  # smaller ones count as this, so that the tolerance is not 0 at 0
+_DRAWS_SHARE = 1 / 3  # of the time left; solving on draws takes longer than making them
+_LAST_SHARE = 0.15  # of the time limit; solvers stop so early, to leave time for pricing the plan
 SEED_LIMIT = 2**31  # most solvers take a signed 32-bit seed
 
 
@@ -189,6 +192,7 @@ class Context:
     seed: int = 0
     _start: float = field(default_factory=time.monotonic, init=False)
     _counts: list[int] = field(default_factory=list, init=False)
+    _shortages: list[int] = field(default_factory=list, init=False)
 
     @classmethod
     def create(
@@ -258,7 +262,7 @@ class Context:
         """The largest number of training draws that has been asked for."""
         return max(self._counts, default=0)
 
-    def scenarios(self, draws: int | None, default: int) -> Any:
+    def scenarios(self, draws: int | None, default: int, *, in_time: bool = False) -> Any:
         """Get the hazard's own scenarios if it lists them, or else training draws.
 
         Parameters
@@ -268,6 +272,9 @@ class Context:
             Optimizers usually pass their option `draws` here.
         default
             The number of training draws if `draws` is None and the hazard lists no scenarios.
+        in_time
+            Make do with fewer draws, with a warning, if they would take over a third of the time
+            that is left.
 
         Returns
         -------
@@ -275,7 +282,23 @@ class Context:
             A scenario set. Weight its rows by its `probabilities`, which need not be equal.
         """
         support = support_of(self.hazard)
-        return support if draws is None and support is not None else self.draws(draws or default)
+        if draws is None and support is not None:
+            return support
+        count, seconds = draws or default, _DRAWS_SHARE * self.time_left if in_time else math.inf
+        found = self._training.draws_within(count, math.inf, seconds=seconds)
+        self._counts.append(len(found))
+        if len(found) < count:
+            self._shortages.append(count)
+            warn(
+                f"'time_limit' is {self.time_limit:g} s, which allows only {len(found):,} of the "
+                f"{count:,} training draws. Raise it to plan on them all."
+            )
+        return found
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether the clock may have decided the result, which can then differ between runs."""
+        return bool(self._shortages) or self.time_left < _LAST_SHARE * self.time_limit
 
     @property
     def time_left(self) -> float:
@@ -283,6 +306,10 @@ class Context:
         if math.isinf(self.time_limit):
             return math.inf
         return max(self._start + self.time_limit - time.monotonic(), 0.0)
+
+    def deadline(self, share: float = 1.0) -> float:
+        """When a `share` of the time left will have passed, on the clock of `time.monotonic`."""
+        return time.monotonic() + share * self.time_left
 
 
 class Optimizer(Protocol):

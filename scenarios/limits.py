@@ -12,7 +12,7 @@ MOST_ROWS, MOST_CELLS = 5 * 10**6, 200 * 10**6
 MOST_NESTING = 32
 MOST_PAIRS = 50 * 10**6  # of places whose distance is held
 MOST_GENERATED = 10**5  # places
-MOST_REPLICATIONS = 10**7
+MOST_REPLICATIONS, MOST_DRAWS = 10**7, 10**11
 
 
 def check_count(count: float, most: int, what: str, remedy: str) -> None:
@@ -20,6 +20,11 @@ def check_count(count: float, most: int, what: str, remedy: str) -> None:
     if count > most:
         head, _, tail = what.rpartition("{}")
         raise InputError(f"{head}{count:,}{tail}, and the limit is {most:,}. {remedy}")
+
+
+def check_draws(draws: int) -> None:
+    """Refuse more draws than any cluster would finish."""
+    check_count(draws, MOST_DRAWS, "'draws' is {}", "Ask for fewer.")
 
 
 def check_pairs(place: str, rows: int, columns: int) -> None:

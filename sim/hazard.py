@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import time
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -192,8 +193,10 @@ class Stream:
         """
         return self.draws_within(count, math.inf, start)
 
-    def draws_within(self, count: int, most_bytes: float, start: int = 0) -> Any:
-        """Take consecutive draws, but stop early if they need too much memory.
+    def draws_within(
+        self, count: int, most_bytes: float, start: int = 0, seconds: float = math.inf
+    ) -> Any:
+        """Take consecutive draws, but stop early if they need too much memory or time.
 
         Parameters
         ----------
@@ -203,6 +206,9 @@ class Stream:
             The draws end with the block that brings their arrays above this size.
         start
             The number of the first, counted from 0.
+        seconds
+            They also end with the block that passes this time. The first block does not count,
+            since it may include compiling.
 
         Returns
         -------
@@ -220,6 +226,7 @@ class Stream:
             if len(parts) == 1:
                 held = 2 * min(each * count / size, most_bytes)  # joining them makes a copy
                 check_memory(held, f"{count:,} draws at once", "Ask for fewer.")
-            if each * len(parts) > most_bytes:
+                deadline = time.monotonic() + seconds
+            if each * len(parts) > most_bytes or time.monotonic() > deadline:
                 break
         return parts[0].join(parts)

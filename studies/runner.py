@@ -1,18 +1,21 @@
 """The commands, as Python calls. Each takes a `Study`, or what `load_study` takes."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from ..evaluators.annual import upfront_loss
 from ..evaluators.execution.tasks import Progress, no_progress
-from ..evaluators.scoring import DRAWS, check_room, scoring_set
+from ..evaluators.parquet import as_arrow
+from ..evaluators.scoring import DRAWS, scoring_set
+from ..evaluators.tallying import MOST_HELD, PART
 from ..optim.plugins.command import Command
 from ..scenarios import InputError
+from ..scenarios.limits import check_draws
 from ..scenarios.settings import Count, Natural, checked
 from ..sim import Stream
 from ..sim.hazard import support_of
@@ -27,8 +30,15 @@ from .running.provenance import make_manifest
 from .running.reuse import PLAN
 from .running.session import Session
 from .running.workspace import Workspace, claim
-from .storage.draws import SAMPLE_SUFFIXES, draws_frame, in_chunks, numbered_tables, write_draws
-from .storage.folder import holds_other_results, save_results
+from .storage.draws import (
+    SAMPLE_SUFFIXES,
+    check_disk,
+    draws_frame,
+    in_chunks,
+    numbered_tables,
+    write_draws,
+)
+from .storage.folder import format_for, holds_other_results, save_results
 from .storage.plans import check_plan_path, write_plan
 
 
@@ -54,7 +64,7 @@ def run(
     draws, seed : int
         In place of the study's own.
     workers : int
-        How many local processes score and simulate. The default is 1.
+        How many local processes solve, score and simulate. The default is 1.
     scheduler : str
         The address of a Dask scheduler whose workers do that instead.
     progress : callable
@@ -66,16 +76,18 @@ def run(
         The plans and their scores. Its `policies` is the main table.
     """
     with Session.open(study, options) as session:
-        study, names = session.study, session.names()
-        # What is wrong with the size, a plan file or the folder should show before any long solve.
-        if support_of(study.hazard) is None:
-            check_room(study.draws, len(names))
+        study = session.study
+        session.names()
+        check_draws(study.draws)
+        # What is wrong with a plan file or the folder should show before any long solve.
         for name, policy in study.policies.items():
             if isinstance(policy, FixedPlan):
                 session.solve(name)
         if out is None:
             return _results(session)
         with claim(out) as workspace:
+            if support_of(study.hazard) is None and study.draws > MOST_HELD:
+                check_disk(out, study.stream, study.draws, len(study.policies))
             if fresh:
                 workspace.forget()
             session = replace(session, study=replace(study, cache=workspace.cache))
@@ -85,10 +97,10 @@ def run(
 
 def _results(session: Session) -> Results:
     study, manifest = session.study, make_manifest(session.study)
-    plans = {name: session.solve(name).to_dict() for name in study.policies}
     feasible = session.feasible(study.policies)
+    plans = {name: session.solve(name).to_dict() for name in study.policies}
     comparison = session.compare(feasible, in_full=True)
-    count, findings = len(comparison.losses), {}
+    count, findings = comparison.count, {}
     if study.problem_type.findings:
         session.progress("Examining the plans", 0, 1)
         findings = study.problem_type.findings(study, feasible, scoring_set(study.stream, count))
@@ -102,9 +114,10 @@ def _results(session: Session) -> Results:
         findings |= analysis.findings
     findings |= against_record(study.hazard)
     manifest |= {
+        "format": format_for(comparison),
         "upfront": {name: upfront_loss(study.problem, plan) for name, plan in feasible.items()},
         "draws": count,
-        "weighted": comparison.weights is not None,
+        "weighted": comparison.is_weighted,
         "risk": comparison.risk,
         "cautions": session.cautions(comparison)
         + [text for it in analyses for text in it.failures],
@@ -123,18 +136,16 @@ def _save(results: Results, session: Session, workspace: Workspace) -> None:
 
     session.progress("Writing the report", 0, 1)
     study, scores = session.study, results.comparison
-    draws = (
-        iter([pa.Table.from_pandas(results.draws, preserve_index=False)])
-        if scores.exact
-        else numbered_tables(
-            study.stream, len(scores.losses), session.tasks, scores.weights is not None
-        )
+    draws: Iterable[Any] = numbered_tables(
+        study.stream, scores.count, session.tasks, scores.is_weighted
     )
+    if scores.exact:
+        draws = [as_arrow(results.draws)]
     maps = draw_maps(study, session.feasible(scores.worst), scores.worst)
     plan_map = results.recommended and draw_plan(study, session.plan(results.recommended))
     save_results(results, draws, maps, plan_map, workspace.draft)
     workspace.commit(keeping_earlier=holds_other_results(workspace.folder, results))
-    workspace.cache.prune(always=PLAN, never=DRAWS[0])  # draws.parquet has those now
+    workspace.cache.prune(always=PLAN, never=(DRAWS[0], PART))  # the folder has those now
     session.progress("Writing the report", 1, 1)
 
 

@@ -8,7 +8,7 @@ from ...scenarios import Plan, Problem, Violation
 from ...scenarios.settings import Limit, Natural, checked
 from ...sim import Hazard, UncertaintySet, WorstCase
 from ...sim.hazard import exact_mean_of
-from ..comparison import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
+from ..comparing import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
 from ..contracts import violations_of
 from ..execution.tasks import Progress, no_progress
 from ..scoring import Sampling
@@ -114,5 +114,5 @@ def check_plan(
     worst = scores.worst.get("plan")
     if not scores.exact and (mean := exact_mean_of(hazard, plan)) is not None:
         return Check([], Estimate(mean, mean, mean), worst, 0, True)
-    expected = scores.estimator.mean(scores.losses["plan"].to_numpy())
-    return Check([], expected, worst, len(scores.losses), scores.exact)
+    expected = scores.column("loss", "plan").mean()
+    return Check([], expected, worst, scores.count, scores.exact)

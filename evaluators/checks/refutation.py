@@ -15,7 +15,7 @@ def refutation(comparison: Comparison, name: str, claims: Claims, own_hazard: bo
     not if it has its `own_hazard`.
     """
     claim, worst = claims.objective, comparison.worst.get(name)
-    if claim is None or name not in comparison.losses:
+    if claim is None or name not in comparison.names:
         return None
     if claims.criterion == "worst" and worst and worst.loss > claim + _WORST_MARGIN * abs(claim):
         return (

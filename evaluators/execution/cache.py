@@ -37,7 +37,7 @@ class Cache:
             with (self.folder / key).open("wb") as file:
                 file.writelines([hashlib.sha256(content).digest(), content])
 
-    def prune(self, always: str, never: str) -> None:
+    def prune(self, always: str, never: str | tuple[str, ...]) -> None:
         """Delete what has not been used. Keys that start as given are `always` or `never` kept."""
         for path in self.folder.iterdir() if self.folder else ():
             name = path.name

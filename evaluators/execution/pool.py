@@ -21,7 +21,7 @@ from ...optim.plugins.sources import pack, unpack
 from ...scenarios import InputError
 from .executors import in_order, perform
 
-_TRIES = 3  # of one chunk: if it loses that many workers, it is the cause
+_TRIES = 3  # of one job: if it loses that many workers, it is the cause
 
 
 class Pool:
@@ -63,7 +63,7 @@ class Pool:
                 raise error
             return result
         raise InputError(
-            f"a worker died {_TRIES} times on one chunk, perhaps for lack of memory. Try fewer "
+            f"a worker died {_TRIES} times on one job, perhaps for lack of memory. Try fewer "
             "workers."
         )
 
@@ -99,7 +99,7 @@ def serve(questions: Any, answers: Any) -> None:
             try:
                 if packed is not None:
                     work = unpack(packed)
-                answer = pickle.dumps((perform(work, job), None))
+                answer = cloudpickle.dumps((perform(work, job), None))
             except Exception as error:
                 error.add_note(f"In a worker:\n{traceback.format_exc()}")
                 answer = cloudpickle.dumps((None, error))

@@ -1,18 +1,22 @@
 """A stage of work in chunks: what the cache has is read, and the executor does the rest."""
 
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from ...optim.plugins.fingerprints import fingerprint
-from ...scenarios import InputError
+from ...scenarios import InputError, InputWarning
+from ...scenarios.errors import warn
 from .cache import Cache, key_of
 from .cluster import Cluster
 from .executors import Executor, SerialExecutor, perform
 from .pool import Pool
+
+Result = TypeVar("Result")
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, how much of it is done, and how much there is."""
@@ -39,6 +43,20 @@ class Tasks:
     def fingerprint(self, *values: Any) -> str | None:
         """Their hash, if there is a cache to use it."""
         return fingerprint(*values) if self.cache else None
+
+    def each(self, stage: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        """What each of some long jobs returns, in order. Their warnings are given here."""
+        executor = self.executor if len(jobs) > 1 else SerialExecutor()
+        is_here = isinstance(executor, SerialExecutor)
+        results = executor.map(partial(_call, jobs, is_here), range(len(jobs)))
+        for done in range(len(jobs)):
+            self.progress(stage, done, len(jobs))
+            result, messages = next(results)
+            for message in messages:
+                warn(message)
+            if done + 1 == len(jobs):
+                self.progress(stage, len(jobs), len(jobs))
+            yield result
 
     def run(
         self, stage: str, work: Work, parts: Mapping[Part, str | None], numbers: range, size: int
@@ -70,6 +88,14 @@ class Tasks:
                 self.cache.put(key(chunk, part), content)
             yield chunk, {part: it for part, it in read.items() if it is not None} | made
             self.progress(stage, chunk.stop, numbers.stop)
+
+
+def _call(jobs: Sequence[Callable[[], Result]], is_here: bool, at: int) -> tuple[Result, list[str]]:
+    if is_here:
+        return jobs[at](), []
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        result = jobs[at]()
+    return result, [str(each.message) for each in caught if each.category is InputWarning]
 
 
 def _apply(work: Work, job: tuple[range, Sequence[Part]]) -> Sequence[bytes]:

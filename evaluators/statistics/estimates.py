@@ -69,6 +69,25 @@ class Estimator:
         """The estimator for some of the draws."""
         return self if self.weights is None else replace(self, weights=self.weights[rows])
 
+    def count(self, values: Floats | Bools) -> int:
+        """How many draws there are."""
+        return len(values)
+
+    def count_of(self, marks: Bools) -> int:
+        """How many draws are marked."""
+        return int(marks.sum())
+
+    def largest(self, values: Floats) -> tuple[float, int]:
+        """The largest value, and the number of its draw."""
+        return float(values.max()), int(values.argmax())
+
+    def share_of_largest(self, values: Floats, count: int) -> float:
+        """The weight of the `count` draws with the largest values, as a share of all."""
+        if self.weights is None or count >= len(values):
+            return min(count / len(values), 1)
+        largest = np.argpartition(values, -count)[-count:]
+        return float(self.weights[largest].sum() / self.weights.sum())
+
     def effective_draws(self, marks: Bools) -> float:
         """How many plain draws the marked ones are worth (Kish)."""
         if self.weights is None or not marks.any():
@@ -79,7 +98,7 @@ class Estimator:
         """How many draws make up the variance, in effect. Infinite if there is none."""
         if not np.ptp(values):
             return math.inf
-        return len(values) / self._moments(values, self.average(values))[2]
+        return self.count(values) / self._moments(values, self.average(values))[2]
 
     def average(self, values: Floats | Bools) -> float:
         """The weighted mean alone."""
@@ -92,11 +111,15 @@ class Estimator:
         freedom that the kurtosis leaves, and is stretched as far as Hall's (1992) skewed one.
         """
         mean = self.average(values) if len(values) else math.nan
-        if self.exact or (len(values) > 1 and not np.ptp(values)):
+        return self.around(mean, values, self.count(values))
+
+    def around(self, mean: float, values: Floats, count: int) -> Estimate:
+        """The `mean` of `count` draws, with an interval from how these `values` of some spread."""
+        if self.exact or (count > 1 and not np.ptp(values)):
             return Estimate(mean, mean, mean)
-        if (count := len(values)) < 2:
+        if count < 2:
             return Estimate(mean, math.nan, math.nan)
-        spread, skewness, kurtosis = self._moments(values, mean)
+        spread, skewness, kurtosis = self._moments(values, self.average(values))
         skew = skewness / math.sqrt(count)
         freedom = min(count - 1, 2 * count / max(kurtosis - 1, ROUNDING))
         t, error = float(stdtrit(freedom, 1 - self.risk / 2)), spread / math.sqrt(count - 1)
@@ -107,7 +130,7 @@ class Estimator:
     def knows(self, values: Floats, precision: float) -> bool:
         """Whether the mean is known to that fraction, and not by the luck of a few draws."""
         if not np.ptp(values):  # then only a share of 3 / n of the draws can be different
-            return self.exact or len(values) * precision >= 3
+            return self.exact or self.count(values) * precision >= 3
         mean, is_steady = self.mean(values), self.draws_behind_spread(values) >= FEW_BEHIND_SPREAD
         return (self.exact or is_steady) and mean.reach <= precision * abs(mean.mean)
 
@@ -136,7 +159,7 @@ class Estimator:
         row = self.mean(losses)._asdict()
         for key, each in zip(QUANTILES, self.quantiles(losses, QUANTILES.values()), strict=True):
             row |= each.named(key)
-        return row | self.cvar(losses).named("cvar95") | {"largest_draw": float(losses.max())}
+        return row | self.cvar(losses).named("cvar95") | {"largest_draw": self.largest(losses)[0]}
 
     summarise = summarize  # the released name
 
@@ -165,13 +188,9 @@ class Estimator:
             trials = (
                 count if weights is None else Estimator(weights)._trials(np.arange(count) < rank)
             )
-            whole = max(int(trials), 1)
-            fewest, most = (
-                _binomial_quantile(each, whole, level)
-                for each in (self.risk / 2, 1 - self.risk / 2)
-            )
-            low = ranked[rank_of(fewest / whole)] if fewest else -math.inf
-            high = ranked[rank_of((most + 1) / whole)] if most < whole else math.inf
+            below, above = ranks_around(level, trials, self.risk)
+            low = ranked[rank_of(below)] if below > 0 else -math.inf
+            high = ranked[rank_of(above)] if above <= 1 else math.inf
             return Estimate(value, min(float(low), value), max(float(high), value))
 
         return list(map(interval, levels))
@@ -203,7 +222,38 @@ class Estimator:
         return share * (1 - share) / variance * (len(marks) - 1)
 
 
+class Column(NamedTuple):
+    """Values, and the estimator that knows how many draws each stands for, and of what weight."""
+
+    values: Any
+    estimator: Estimator
+
+    def mean(self) -> Estimate:
+        """The mean."""
+        return self.estimator.mean(self.values)
+
+    def average(self) -> float:
+        """The same without its interval."""
+        return self.estimator.average(self.values)
+
+    def share(self) -> Estimate:
+        """The share of the draws whose value is a mark."""
+        return self.estimator.share(self.values > 0)
+
+
 estimate = Estimator().mean
+
+
+def exceeds(losses: Floats, limit: float | Floats) -> Bools:
+    """Whether each loss is above `limit` by more than rounding."""
+    return np.asarray(losses > limit + ROUNDING * np.abs(limit))
+
+
+def ranks_around(level: float, trials: float, risk: float) -> tuple[float, float]:
+    """The shares of the draws at which a quantile's interval ends; 0 or over 1 for an open end."""
+    whole = max(int(trials), 1)
+    fewest, most = (_binomial_quantile(each, whole, level) for each in (risk / 2, 1 - risk / 2))
+    return fewest / whole, (most + 1) / whole
 
 
 def estimate_in(row: Any, key: str = "") -> Estimate:

@@ -24,42 +24,44 @@ own. This module is not named `decomposition`, because the optimizer of that nam
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from ...scenarios.arrays import TINY
+from ...scenarios.kernels.warm import SolverError
 from ...scenarios.relief.column_generation import ResponseProgram
 from ...scenarios.relief.network import Design, Network
-from ..protocol import within
+from ...scenarios.relief.recourse import Recourse
 from ..relief.extensive import solve_extensive
-from ..relief.task import Result, Task
+from ..relief.task import LAST_PRICING, Result, Task
 from ..solvers.tolerances import INTEGRALITY
 
 _NEGLIGIBLE = 1e-9  # a supplier's share, or a load's share above its room, that is only rounding
+_DIVE_SHARE = 0.85  # of the time left; the rest is for pricing the design
 _STEPS = 3  # a step fixes one in so many fractional shelters; larger steps are quicker but rougher
 _OPEN_FROM = 0.7  # a supplier that is used this much would most likely be opened anyway
 _CLOSE_BELOW = 0.5  # once the open ones have enough stock, one that is used less is not worth it
 
 
-def solve_by_diving(task: Task, gap: float, seconds: float) -> Result:
+def solve_by_diving(task: Task, gap: float, deadline: float) -> Result:
     """Dive from the relaxation. If that leaves more than `gap`, the extensive form takes over."""
-    deadline, network = time.monotonic() + seconds, task.problem.network
-    design, bound = network.everything(), 0.0
-    if task.needs.people.any():
-        recourse = task.recourses[0]
-        program = recourse.program(recourse.flow(design))
-        program.set_design(design, np.ones(len(network.room), bool), design.suppliers > 0)
-        bound = program.solve().cost
-        design = _dive(network, program, bound * (1 + gap / 2), deadline)
-    if math.isinf(objective := task.value(design)):
-        design = network.everything()
-        objective = task.value(design)
-    if not within(objective, bound, gap) and (left := deadline - time.monotonic()) > 0:
-        other = solve_extensive(task, gap, left)
-        bound = max(bound, other.bound)
-        if other.design is not None and other.objective < objective:
-            design, objective = other.design, other.objective
-    return Result(design, objective, min(bound, objective))
+    network, people, days = task.problem.network, task.needs.people[0], task.needs.days[0]
+    best = Result(network.everything(), math.inf, 0.0)
+    # A person may have to pay a share of the fixed costs, which the penalty has to outweigh.
+    rent = (network.size_cost.max() + network.supplier_cost.max()) / max(people.sum(), TINY)
+    attempts = Recourse.insisting(network, people, days, rent).attempts if people.any() else []
+    until = time.monotonic() + _DIVE_SHARE * (deadline - time.monotonic())
+    with suppress(TimeoutError, SolverError):
+        for recourse in attempts:
+            program = recourse.relaxation()
+            response = program.solve(deadline=until)
+            best = best._replace(bound=response.cost)
+            if recourse.serves_all(response):
+                design = _dive(network, program, best.bound * (1 + gap / 2), until)
+                best = Result(design, task.value(design, deadline + LAST_PRICING), best.bound)
+                break
+    return solve_extensive(task, gap, deadline, best)
 
 
 def _dive(network: Network, program: ResponseProgram, target: float, deadline: float) -> Design:
@@ -83,7 +85,7 @@ def _dive(network: Network, program: ResponseProgram, target: float, deadline: f
         rounded = Design(np.eye(fits.shape[1])[size] * (loads > 0)[:, None], used.astype(float))
         fixed = network.fixed_cost(design) + network.supplier_cost @ (rounded.suppliers - shares)
         settled = not len(unsettled) and not (undecided & used).any()
-        if settled or program.cost + fixed + extra.sum() <= target or time.monotonic() > deadline:
+        if settled or program.cost + fixed + extra.sum() <= target:
             return rounded
         chosen = unsettled[np.argsort(extra[unsettled])[: len(unsettled) // _STEPS + 1]]
         design.sizes[chosen, size[chosen]], free[chosen] = 1, False
@@ -93,4 +95,7 @@ def _dive(network: Network, program: ResponseProgram, target: float, deadline: f
         opened = undecided & used & (shares >= threshold)
         design.suppliers[opened], undecided[opened] = 1, False
         program.set_design(design, free, undecided)
-        program.solve()
+        try:
+            program.solve(deadline=deadline)
+        except TimeoutError:
+            return rounded

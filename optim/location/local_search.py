@@ -28,7 +28,7 @@ Objective = Callable[[Bools, float], float]
 """The objective of some sites. If it is no lower than the cutoff, any such number will do."""
 
 _NEIGHBORS, _FAR_MOVES = 8, 4  # sites tried in each kind of move; more find more, but take longer
-_BUDGET_SLACK = 1e-10  # for rounding in a sum of costs; less than `Siting.allows` forgives
+BUDGET_SLACK = 1e-10  # for rounding in a sum of costs; less than `Siting.allows` forgives
 _LEAST_COST = 1e-12  # gives a free site a vast but finite gain per unit of cost
 _GAIN_PRECISION = 1e-9  # of the least penalty; rarer failures would hardly reorder the gains
 
@@ -39,7 +39,7 @@ def round_off(problem: Siting, shares: Floats) -> Bools:
     count = round(shares.sum()) if problem.site_count is None else problem.site_count
     for site in np.argsort(-shares, kind="stable"):
         cost = problem.fixed_cost @ opened + problem.fixed_cost[site]
-        affordable = cost <= problem.budget * (1 + _BUDGET_SLACK)
+        affordable = cost <= problem.budget * (1 + BUDGET_SLACK)
         opened[site] |= opened.sum() < count and affordable
     return opened
 
@@ -56,7 +56,7 @@ def greedy_sites(problem: Siting, mean: Mean, deadline: float, start: Bools | No
         # The slopes of the planes are what each closed site would save.
         saved = problem.demand @ mean.planes(opened.astype(float), mean.routes, tolerance).saving
         gains = saved - problem.fixed_cost * (start is None)
-        room = problem.budget * (1 + _BUDGET_SLACK) - problem.fixed_cost @ opened
+        room = problem.budget * (1 + BUDGET_SLACK) - problem.fixed_cost @ opened
         options = ~opened & (problem.fixed_cost <= room) & ((gains > 0) | (count is not None))
         if not options.any():
             break

@@ -30,11 +30,12 @@ parts that can fail (Lu, Ran and Shen, 2015). The column generation for other ro
 import math
 import time
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
-from ...scenarios.arrays import Bools, Floats
+from ...scenarios.arrays import Bools, Floats, Ints
 from ...scenarios.failures import Outages
 from ...scenarios.location.recourse import Routes, scenario_planes
 from ...scenarios.location.siting import Siting
@@ -46,15 +47,42 @@ Oracle = Callable[[Bools], tuple[Outages, float]]
 """For some sites: their worst distribution, and a bound above its mean loss."""
 
 _CUTS_PER_ROUND = 3  # more save rounds, but each is a dense row that slows the master
+_MOST_RECENT = 20  # like sites have like worst cases, so a few of the last mostly suffice
+
+
+class _Members(NamedTuple):
+    """Distributions. Each has the scenarios from its entry in `starts` up to the next one's."""
+
+    failed: Bools
+    weights: Floats
+    starts: Ints
+
+    def rows(self, member: int) -> slice:
+        end = self.starts[member + 1] if member + 1 < len(self.starts) else len(self.weights)
+        return slice(self.starts[member], end)
+
+    def only(self, members: list[int]) -> "_Members":
+        sizes = np.diff(self.starts, append=len(self.weights))[members]
+        starts = sizes.cumsum() - sizes
+        rows = np.arange(sizes.sum()) + (self.starts[members] - starts).repeat(sizes)
+        return _Members(self.failed[rows], self.weights[rows], starts)
+
+    def plus(self, failed: Bools, weights: Floats, starts: Ints) -> "_Members":
+        starts = np.append(self.starts, len(self.weights) + starts)
+        return _Members(np.vstack([self.failed, failed]), np.append(self.weights, weights), starts)
 
 
 class Pool:
-    """The distributions that an oracle has found, starting with that of `base`."""
+    """The distributions that an oracle has found, starting with that of `base`.
 
-    def __init__(self, base: ScenarioMean, oracle: Oracle) -> None:
+    `sites_lost` is K if the worst case may be any failure of up to K sites, and else 0.
+    """
+
+    def __init__(self, base: ScenarioMean, oracle: Oracle, sites_lost: int = 0) -> None:
         self.problem, self.base, self.oracle = base.problem, base, oracle
-        self._routes, self._failed = base.routes, base.outages.failed
-        self._weights, self._starts = base.outages.weights, np.zeros(1, np.int64)
+        self.sites_lost, self._routes = sites_lost, base.routes
+        self._all = _Members(base.outages.failed, base.outages.weights, np.zeros(1, np.int64))
+        self._recent = [0]
         self._losses: dict[bytes, float] = {}
 
     def loss(self, opened: Bools, cutoff: float) -> float:
@@ -63,40 +91,59 @@ class Pool:
         The oracle is only asked if the pool cannot reach `cutoff`.
         """
         if opened.tobytes() not in self._losses:
-            if (known := self.known_loss(opened)) >= cutoff:
+            if (known := self.known_loss(opened, cutoff)) >= cutoff:
                 return known
             outages, self._losses[opened.tobytes()] = self.oracle(opened)
             if self._losses[opened.tobytes()] > known + ROUNDING * abs(known):
                 self._add(outages)
         return self._losses[opened.tobytes()]
 
-    def known_loss(self, opened: Bools) -> float:
-        """The worst mean loss in the pool."""
-        return float(self._means(opened, self.problem.usable(self._routes, opened)).max())
+    def known_loss(self, opened: Bools, cutoff: float = math.inf) -> float:
+        """The worst mean loss in the pool, or any that reaches `cutoff`."""
+        routes = self.problem.usable(self._routes, opened)
+        return float(self._look(opened, routes, cutoff, None)[1].max())
 
-    def planes(self, opened: Floats) -> Iterator[tuple[Planes, Bools]]:
-        """The planes of the pool's worst few distributions, and the customers that they affect."""
-        means = self._means(opened, self._routes.only(opened[self._routes.site] > 0))
-        ends, base = np.append(self._starts[1:], len(self._weights)), self.base
+    def planes(
+        self, opened: Floats, above: float, holes: Bools | None
+    ) -> Iterator[tuple[Planes, Bools]]:
+        """The planes of a few distributions, and the customers that they affect.
+
+        If any has a mean loss `above` that, one of them has. Each row of `holes` counts as one.
+        """
+        routes, base = self._routes.only(opened[self._routes.site] > 0), self.base
+        members, means = self._look(opened, routes, above, holes)
         # Only where nothing fails is every customer sure to be at least as well off.
         is_nominal = not base.outages.failed.any()
         nominal = base.planes(opened, self._routes, 0).at(opened) if is_nominal else -np.inf
         for worst in np.argsort(-means, kind="stable")[:_CUTS_PER_ROUND]:
-            rows = slice(self._starts[worst], ends[worst])
-            scenarios = self._failed[rows], self._weights[rows]
+            scenarios = members.failed[members.rows(worst)], members.weights[members.rows(worst)]
             planes = Planes(*scenario_planes(self._routes, self.problem.terms, opened, *scenarios))
             yield planes, planes.at(opened) > nominal * (1 + ROUNDING)
 
-    def _means(self, opened: Bools | Floats, routes: Routes) -> Floats:
-        losses = self.problem.losses(routes, opened, self._failed)
-        return np.add.reduceat(self._weights * losses, self._starts)
+    def _look(
+        self, opened: Bools | Floats, routes: Routes, enough: float, holes: Bools | None
+    ) -> tuple[_Members, Floats]:
+        """The members that were lately the worst, if one reaches `enough`, or else all of them."""
+        for chosen in (self._recent, list(range(len(self._all.starts)))):
+            members = self._all.only(chosen)
+            if holes is not None:
+                members = members.plus(holes, np.ones(len(holes)), np.arange(len(holes)))
+            losses = self.problem.losses(routes, opened, members.failed)
+            means = np.add.reduceat(members.weights * losses, members.starts)
+            if means.max() >= enough or len(chosen) == len(self._all.starts):
+                break
+        worst = np.argsort(-means[: len(chosen)], kind="stable")[:_CUTS_PER_ROUND]
+        self._recall([chosen[at] for at in worst])
+        return members, means
+
+    def _recall(self, members: list[int]) -> None:
+        self._recent = list(dict.fromkeys(members + self._recent))[:_MOST_RECENT]
 
     def _add(self, outages: Outages) -> None:
         if self.problem.access.listed is None:
             self._routes = self._routes.plus(ScenarioMean.over(self.problem, outages).routes)
-        self._starts = np.append(self._starts, len(self._weights))
-        self._failed = np.vstack([self._failed, outages.failed])
-        self._weights = np.append(self._weights, outages.probabilities)
+        self._recall([len(self._all.starts)])
+        self._all = self._all.plus(outages.failed, outages.probabilities, np.zeros(1, np.int64))
 
 
 def nested(problem: Siting, chances: Floats) -> Outages:

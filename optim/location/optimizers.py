@@ -1,6 +1,6 @@
 """The built-in optimizers for reliable location.
 
-All but `existing` run the branch and cut of `decomposition`, which states the model. They differ in
+All but `existing` run `decomposition` on the model of `master`. They differ in
 the distribution of failures: one from `means`, or the worst of many from `minimax`.
 """
 
@@ -17,6 +17,7 @@ from ...scenarios.files.planfile import Criterion
 from ...scenarios.location import ReliableLocation
 from ...scenarios.location.siting import Siting
 from ...scenarios.settings import Count, Share, checked
+from ...sim.location.adversary import InterdictionAdversary
 from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution
 from .decomposition import minimize
@@ -97,8 +98,8 @@ def nominal(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> S
 def robust(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The least loss under the worst `max_failures` failures.
 
-    It runs branch and cut, and adds the adversary's worst cases as it meets them. The relaxation is
-    weak when sites can fail, so a large problem may reach the time limit with a wide gap.
+    It runs branch and cut, and adds the adversary's worst cases as it meets them. If sites can
+    fail, it branches on how many are open in a neighborhood.
 
     Parameters
     ----------
@@ -117,7 +118,10 @@ def robust(problem: Siting, context: Context, *, gap: Share = DEFAULT_GAP) -> So
         return worst.scenarios, worst.bound
 
     calm = ScenarioMean.over(problem, problem.calm())
-    return _solve(context, calm, Pool(calm, oracle), gap, "worst")
+    adversary, sites_lost = context.adversary, 0
+    if isinstance(adversary, InterdictionAdversary):
+        sites_lost = adversary.most if adversary.can_fail[: len(problem.sites)].all() else 0
+    return _solve(context, calm, Pool(calm, oracle, sites_lost), gap, "worst")
 
 
 @declares(exact=True)
@@ -202,7 +206,7 @@ def _training(
     if ignore_correlation:
         alone = Profile(lone_parts(problem.parts, failure_chances(problem, context)))
         return alone.sample(context.rng, draws or DEFAULT_DRAWS)
-    return cast(Outages, context.scenarios(draws, DEFAULT_DRAWS))
+    return cast(Outages, context.scenarios(draws, DEFAULT_DRAWS, in_time=True))
 
 
 def failure_chances(problem: Siting, context: Context) -> Floats:

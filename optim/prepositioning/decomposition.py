@@ -50,11 +50,11 @@ from ...scenarios.prepositioning.recourse import Shipping, shipping_cost
 from ...scenarios.prepositioning.supplies import Commodities
 from ..risk import Risk
 from ..solvers.branch_and_cut import BranchAndCut
-from ..solvers.simplex import Simplex
+from ..solvers.cut_program import CutProgram
 from ..solvers.tolerances import LEAST_SCALE, MIN_VIOLATION, ROUNDING
 from .extensive import useful_room
 
-_MOST_ESTIMATES = 100  # more give tighter cuts, but each widens the simplex's dense inverse
+_MOST_ESTIMATES = 100  # more give tighter cuts, but a slower master
 _TAIL_CUTS_PER_ROUND = 30  # a scenario that enters the tail adds variables, which stay for good
 _WEAK_CUT = 0.3  # of the mean violation; a cut that is violated by less is not worth its row
 _PURGE_GROWTH = 1.5  # the rows grow by this factor between purges, so that purging stays cheap
@@ -80,7 +80,7 @@ class Master:
         goods: Commodities | None = None,
     ) -> None:
         """`goods` are the commodities as the scenarios price them, if not as the problem does."""
-        self.problem, self.impacts, self.risk, self.lp = problem, impacts, risk, Simplex()
+        self.problem, self.impacts, self.risk, self.lp = problem, impacts, risk, CutProgram()
         goods, (self.facilities, self.stock) = goods or problem.commodities, problem.idle
         self._goods = goods
         self._unserved = risk.of(impacts.demand.sum(axis=1) @ goods.penalty, impacts.probabilities)

@@ -24,7 +24,7 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import InputError, Plan
-from ...scenarios.arrays import TINY, Floats, Ints
+from ...scenarios.arrays import SOLVER_ROUNDING, TINY, Floats, Ints
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Count, Share, checked
 from ..properties import declares
@@ -40,6 +40,8 @@ _DEFAULT_DRAWS = 200  # more bring the sample nearer the hazard, but every cut s
 # A region has many places that are nearly as good as each other, and few seasons that matter.
 _REGION_GAP, _REGION_DRAWS = 0.01, 1000
 _MOST_REGION_FLOWS = 200_000  # variables, beyond which the extensive form would only use up memory
+_FEW_FLOWS = 20_000  # variables, up to which the solvers find a good plan within seconds
+_SPARE_SHARE = 0.2  # of the time left, at most, for a plan in case they find none
 _NEARLY_MET = 1e-7  # of all demand, by which a solver's tolerances may miss a target
 _DRAWS_FOR_MEAN = 1000  # more, since they are only averaged
 _FIRST_GAP, _TIGHTENING = 0.01, 10  # a rough master is quick, and will do while it yields scenarios
@@ -155,8 +157,7 @@ def extensive_form(
     name, risk = {"highs": "HIGHS", "scip": "GSCIP"}[solver], Risk(cvar_weight, cvar_level)
     if service is not None:
         return _serving(problem, impacts, service, gap, context, cvar_weight, name)
-    found = solve_extensive(problem, impacts, risk, SOLVER_GAP_SHARE * gap, context.time_left, name)
-    return _solution(problem, impacts, risk, gap, found)
+    return _solve_whole(problem, impacts, risk, gap, context, name)
 
 
 @declares(exact=True, variants=_VARIANTS)
@@ -187,11 +188,9 @@ def mean_value(
         The facilities and stock, with their cost in that one scenario and a bound. The criterion is
         "mean-value".
     """
-    mean, gap = context.scenarios(draws, _DRAWS_FOR_MEAN).mean(), _gap(problem, gap)
-    found = solve_extensive(
-        problem, mean, Risk(), SOLVER_GAP_SHARE * gap, context.time_left, "HIGHS"
-    )
-    return replace(_solution(problem, mean, Risk(), gap, found), criterion="mean-value")
+    mean, gap = context.scenarios(draws, _DRAWS_FOR_MEAN, in_time=True).mean(), _gap(problem, gap)
+    found = _solve_whole(problem, mean, Risk(), gap, context, "HIGHS")
+    return replace(found, criterion="mean-value")
 
 
 @declares(exact=True, variants=_VARIANTS)
@@ -240,7 +239,7 @@ def _gap(problem: Prepositioning, asked: float | None) -> float:
 
 def _training(problem: Prepositioning, context: Context, draws: int | None) -> Impacts:
     impacts: Impacts = context.scenarios(
-        draws, _REGION_DRAWS if problem.from_census else _DEFAULT_DRAWS
+        draws, _REGION_DRAWS if problem.from_census else _DEFAULT_DRAWS, in_time=True
     )
     if not problem.from_census:
         return impacts
@@ -309,6 +308,25 @@ def _attempts(
         yield solve_extensive(problem, impacts, Risk(), *limits, solver, service)
 
 
+def _solve_whole(
+    problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, context: Context, solver: str
+) -> Solution:
+    """By the extensive form. If that is large, a rough decomposition first finds a spare plan."""
+    plans = []
+    if impacts.capacity.size * len(problem.commodities.names) > _FEW_FLOWS or problem.from_census:
+        master = Master(problem, impacts, risk)
+        master.solve(_FIRST_GAP, context.deadline(_SPARE_SHARE))
+        plans = [(master.facilities, master.stock)]
+    facilities, stock, bound = solve_extensive(
+        problem, impacts, risk, SOLVER_GAP_SHARE * gap, context.time_left, solver
+    )
+    found = _solution(problem, impacts, risk, gap, (facilities, stock, bound))
+    if found.status == "optimal":
+        return found
+    spares = (_solution(problem, impacts, risk, gap, (*each, bound)) for each in plans)
+    return min([found, *spares], key=lambda solution: solution.objective or 0)
+
+
 def _decompose(
     problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, seconds: float
 ) -> Solution:
@@ -333,7 +351,8 @@ def _solution(
     facilities, stock, bound = result
     plan = _tidied(problem, facilities, stock)
     objective = risk.of(problem.loss(plan, impacts), impacts.probabilities)
-    return risk.stated(Solution.bounded(plan, objective, bound, gap, None))
+    is_refuted = bound > objective + SOLVER_ROUNDING * abs(objective)  # the solver has failed
+    return risk.stated(Solution.bounded(plan, objective, 0.0 if is_refuted else bound, gap, None))
 
 
 def _tidied(problem: Prepositioning, facilities: Ints, stock: Floats) -> Plan:

@@ -33,20 +33,23 @@ tree, the cuts and the screening of scenarios are our own.
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...scenarios.arrays import Floats, Ints
+from ...scenarios.kernels.warm import SolverError
 from ...scenarios.relief.network import Design
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import UNSERVED_ROUNDING, Recourse
 from ..protocol import Context, Solution
 from ..risk import Risk
 from ..solvers.branch_and_cut import BranchAndCut, cardinality_first, is_integral
-from ..solvers.simplex import Simplex
+from ..solvers.cut_program import CutProgram
 from ..solvers.tolerances import INTEGRALITY, MIN_VIOLATION
 from .cuts import Cut, cut_at
+from .extensive import solve_extensive
 from .task import DEFAULT_DRAWS, Result, Task
 
 _MOST_GROUPS = 12  # estimates of the mean; more give tighter cuts, but each adds rows that stay
@@ -61,20 +64,22 @@ _EMPTY_CUT = 1e-9  # a feasibility cut with less of its level left is met by the
 _LEAST_SHORTFALL = 1e-6  # well above rounding, so that a new feasibility cut moves the solution
 
 
-def solve_benders(task: Task, gap: float, seconds: float) -> Result:
-    """Solve a task that has one size of each destination."""
-    deadline, everything = time.monotonic() + seconds, task.problem.network.everything()
-    costs = np.append(task.problem.network.size_cost, task.problem.network.supplier_cost)
-    largest = task.recourses[task.largest_first[0]].respond(everything).cost
-    guess = largest + float(np.median(costs[costs > 0])) if costs.any() else largest
-    best = Result(everything, math.inf, 0.0)
-    with threadpool_limits(1, user_api="blas"):
+def solve_benders(task: Task, gap: float, deadline: float) -> Result:
+    """Solve a task with one size of each destination. If that fails, the extensive form does."""
+    network, design = task.problem.network, task.first_design
+    assert design
+    best = Result(design, math.inf, 0.0)
+    with threadpool_limits(1, user_api="blas"), suppress(TimeoutError, SolverError):
+        largest = task.recourses[task.largest_first[0]].respond(design, math.inf, deadline)
+        guess = largest.cost + network.fixed_cost(design) or 1.0
         while True:
-            best = _Master(task, best, guess or 1.0, deadline).solve(gap)
+            master = _Master(task, best, guess, deadline)
+            best = master.solve(gap)
             well_scaled = guess / _MOST_BELOW < best.objective < _MOST_ABOVE * guess
             if well_scaled or not 0 < best.objective < math.inf:
-                return best
-            guess = best.objective
+                break
+            best, guess = best._replace(bound=0.0), best.objective
+    return solve_extensive(task, gap, deadline, best) if time.monotonic() < deadline else best
 
 
 class _Master:
@@ -83,7 +88,7 @@ class _Master:
     def __init__(self, task: Task, best: Result, guess: float, deadline: float) -> None:
         self.task, self.deadline, self.network = task, deadline, task.problem.network
         network, needs, weight = self.network, task.needs, task.risk.weight
-        self.design, self.objective = best.design or network.everything(), best.objective
+        self.design, self.objective = best.design, best.objective
         costs = np.append(network.size_cost, network.supplier_cost)
         self._fixed = np.append(network.room > 0, 0 * network.supplier_cost) * (costs == 0)
         is_choice = (network.size_cost > 0) & (network.room > 0)
@@ -91,7 +96,7 @@ class _Master:
         self._critical, self._evaluated = task.largest_first[:1], set[bytes]()
         self.unit = guess / _SCALED_GUESS
 
-        self.lp = lp = Simplex()
+        self.lp = lp = CutProgram()
         self._open = lp.add_variables((costs[self._chosen] / self.unit).clip(max=_COST_CAP), high=1)
         self._count = lp.add_variables(np.zeros(1), high=len(network.supplier_cost))
         self._worst = lp.add_variables(np.array([weight]))
@@ -107,8 +112,8 @@ class _Master:
         integers = cardinality_first(self._open, self._count, len(self.network.supplier_cost))
         tree = BranchAndCut(self.lp, self._separate, self._round_off, *integers, _NODES_PER_CUT)
         bound = self.unit * tree.search(gap, self.deadline)
-        if math.isinf(self.objective):
-            self.objective = self.task.value(self.design)
+        if math.isinf(self.objective) and math.isinf(bound):  # there is a design, so that is false
+            bound = 0.0
         return Result(self.design, self.objective, min(bound, self.objective))
 
     def _add_valid_inequalities(self) -> None:
@@ -140,18 +145,22 @@ class _Master:
         marks = self._fixed.copy()
         marks[self._chosen] = shares.round() if integral else np.where(is_zero, 0, shares)
         design = Design(marks[: self.network.room.size, None], marks[self.network.room.size :])
-        added = self._screen(design, values, max(least, MIN_VIOLATION))
-        if integral and not added and marks.tobytes() not in self._evaluated:
-            self._evaluated.add(marks.tobytes())
-            self._evaluate(design, values)
-            added = True
+        added = False
+        with suppress(TimeoutError):
+            added = self._screen(design, values, max(least, MIN_VIOLATION))
+            if integral and not added and marks.tobytes() not in self._evaluated:
+                self._evaluated.add(marks.tobytes())
+                self._evaluate(design, values)
+                added = True
         return self.objective / self.unit, added
 
     def _screen(self, design: Design, values: Floats, least: float) -> bool:
         """Cut with the first critical scenario that can, or else with the mean scenario."""
         weight = self.task.risk.weight
+        enough = self.unit * (values[self._worst[0]] + least / weight) if weight else math.inf
         for at in self._critical:
-            response = (recourse := self.task.recourses[at]).respond(design)
+            recourse = self.task.recourses[at]
+            response = recourse.respond(design, enough, self.deadline, is_rough=True)
             if not recourse.serves_all(response):
                 added = self._feasibility_cut(cut_at(recourse, design, response), values)
             else:
@@ -163,7 +172,7 @@ class _Master:
                 self._mark_critical(at)
                 return True
         if weight < 1:
-            response = (recourse := self._mean_scenario).respond(design)
+            response = (recourse := self._mean_scenario).respond(design, deadline=self.deadline)
             violation = (1 - weight) * (response.cost / self.unit - values[self._means].sum())
             if violation > least and recourse.serves_all(response):
                 return self._optimality_cut(self._means, cut_at(recourse, design, response), values)
@@ -175,7 +184,7 @@ class _Master:
         for at in dict.fromkeys(self._critical + task.largest_first):
             recourse = task.recourses[at]
             cutoff = costliest if task.risk.weight == 1 else -math.inf
-            response = responses[at] = recourse.respond(design, cutoff)
+            response = responses[at] = recourse.respond(design, cutoff, self.deadline)
             if not recourse.serves_all(response):
                 self._mark_critical(at)
                 if not self._feasibility_cut(cut_at(recourse, design, response), values):

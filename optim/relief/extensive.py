@@ -29,40 +29,99 @@ and Solution Approaches for Emergency Response Network Design Integrating Supply
 """
 
 import math
-from dataclasses import replace
+import time
 
 import numpy as np
 
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.relief.network import Design, Network
 from ...scenarios.relief.problem import ReliefProblem
+from ..protocol import within
 from ..solvers.milp import Model
+from ..solvers.tolerances import SOLVER_GAP_SHARE
 from .task import Result, Task
 
-_COSTS = ("travel_cost", "size_cost", "intake_cost", "supply_cost", "supplier_cost")
-_LEAST_COST = 10  # of the costliest person; HiGHS's absolute tolerances would blur smaller costs
+# The solvers' tolerances are absolute, so money and people are scaled to these sizes.
+_SCALED_OBJECTIVE, _SCALED_PEOPLE = 1e5, 1e3
+_RESCALE_BELOW = 0.01  # of the objective that set the scale; below it, the bound is too coarse
+_FIXED_CAP = 2  # times the best objective; a facility that costs this much is in no better design
+_UNIT_CAP = 1e6  # times the best objective per person; a lower cost keeps the bound valid
+_MODEL_SHARE = 0.95  # of the time left; the rest is for pricing the design
 _Scenario = tuple[Floats, float, float]  # people by group, days of need, weight in the objective
 
 
-def solve_extensive(task: Task, gap: float, seconds: float) -> Result:
-    """Solve the model on HiGHS, and evaluate the design that it finds exactly."""
-    network, model, weight = task.problem.network, Model(), task.risk.weight
-    scale = max(_LEAST_COST / (network.costliest_person(1) or _LEAST_COST), 1)
-    network = replace(network, **{name: scale * getattr(network, name) for name in _COSTS})
+def solve_extensive(task: Task, gap: float, deadline: float, best: Result | None = None) -> Result:
+    """Solve the model on HiGHS, to improve on the `best` so far or else on the first design.
+
+    Each design is priced exactly. One that costs more than the solver thought, by its tolerances,
+    is then ruled out, and the model solved again.
+    """
+    if best is None or math.isinf(best.objective):
+        assert task.first_design
+        bound = best.bound if best else 0.0
+        best = Result(task.first_design, task.value(task.first_design, deadline), bound)
+    priced: list[Design] = []
+    while math.isfinite(best.objective) and not within(best.objective, best.bound, gap):
+        scale = best.objective
+        design, bound = _solve(task, scale, priced, SOLVER_GAP_SHARE * gap, deadline)
+        if design is not None:
+            priced.append(design)
+            if (objective := task.value(design, deadline)) < best.objective:
+                best = best._replace(design=design, objective=objective)
+            elif time.monotonic() > deadline:
+                return best._replace(bound=max(best.bound, min(bound, best.objective)))
+        if best.objective >= _RESCALE_BELOW * scale:
+            best = best._replace(bound=max(best.bound, min(bound, best.objective)))
+        if design is None:
+            break
+    return best
+
+
+def _solve(
+    task: Task, objective: float, ruled_out: list[Design], gap: float, deadline: float
+) -> tuple[Design | None, float]:
+    """The best design but for those `ruled_out`, and its bound, at the scale of an `objective`."""
+    model, weight, money = Model(), task.risk.weight, objective / _SCALED_OBJECTIVE
+    crowd = task.needs.people.sum(axis=1).max() / _SCALED_PEOPLE or 1.0
+    network = _scaled(task.problem.network, money, crowd, task.needs.severity().max())
     sizes, suppliers = add_design(model, task.problem, network)
+    for design in ruled_out:
+        marks = np.append(*design)
+        model.add_rows(1, (0, np.append(sizes, suppliers), 1 - 2 * marks), low=1 - marks.sum())
     worst = model.add_variables([weight])
     shares = (1 - weight) * task.needs.probabilities
-    for scenario in zip(task.needs.people, task.needs.days, shares, strict=True):
+    for scenario in zip(task.needs.people / crowd, task.needs.days, shares, strict=True):
+        if time.monotonic() > deadline:
+            return None, 0.0
         variables, costs = add_scenario(model, network, sizes, suppliers, scenario)
         if weight:
             model.add_rows(1, (0, worst, 1), (0, variables, -costs), low=0)
+    seconds = _MODEL_SHARE * (deadline - time.monotonic())
     outcome = model.solve(gap=gap, time_limit=seconds, solver="HIGHS")
     if outcome.values is None:
-        return Result(None, math.inf, outcome.bound / scale if outcome.bound < math.inf else 0.0)
+        # With nothing ruled out there is a design, so a solver that denies it has failed.
+        return None, money * outcome.bound if ruled_out or outcome.bound < math.inf else 0.0
     values = outcome.values.round().clip(0)
-    objective = task.value(design := Design(values[sizes], values[suppliers]))
-    bound = min(outcome.bound / scale, objective)
-    return Result(design if objective < math.inf else None, objective, bound)
+    return Design(values[sizes], values[suppliers]), money * outcome.bound
+
+
+def _scaled(network: Network, money: float, crowd: float, need: float) -> Network:
+    """In these units, with vast costs capped, and no more stock than twice the largest `need`."""
+
+    def per_person(costs: Floats) -> Floats:
+        cap = _UNIT_CAP * _SCALED_OBJECTIVE / _SCALED_PEOPLE
+        return np.where(np.isinf(costs), costs, (costs * crowd / money).clip(max=cap))
+
+    return Network(
+        travel_cost=per_person(network.travel_cost),
+        room=network.room / crowd,
+        size_cost=(network.size_cost / money).clip(max=_FIXED_CAP * _SCALED_OBJECTIVE),
+        intake_cost=per_person(network.intake_cost),
+        supply_cost=per_person(network.supply_cost),
+        stock=network.stock.clip(max=2 * need) / crowd,
+        supplier_cost=(network.supplier_cost / money).clip(max=_FIXED_CAP * _SCALED_OBJECTIVE),
+        throughput=network.throughput / crowd,
+    )
 
 
 def add_design(model: Model, problem: ReliefProblem, network: Network) -> tuple[Ints, Ints]:

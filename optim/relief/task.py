@@ -22,20 +22,25 @@ from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
 from ..protocol import Context, Solution
 from ..risk import Risk
+from .greedy import cheapest_first
 
 DEFAULT_DRAWS = 100  # more give a safer design, but each one is solved to evaluate it
+LAST_PRICING = 1.0  # seconds past the limit, for the objective of a design that has none yet
 
 
 class Result(NamedTuple):
-    """The best design found, if any, its objective, and a bound on all others."""
+    """The best design found, its objective, and a bound on all others.
 
-    design: Design | None
+    The objective is infinite if there was no time to find it.
+    """
+
+    design: Design
     objective: float
     bound: float
 
 
 Method = Callable[["Task", float, float], Result]
-"""An exact method. It takes a task, the gap as a fraction, and the time limit in seconds."""
+"""An exact method. It takes a task, the gap as a fraction, and a time of `time.monotonic`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,9 @@ class Task:
     ) -> "Task":
         """On the problem's own scenarios or, if it has none, on training draws."""
         if problem.planned is None:
-            return cls(problem, context.scenarios(draws, DEFAULT_DRAWS), Risk(weight, 1))
+            return cls(
+                problem, context.scenarios(draws, DEFAULT_DRAWS, in_time=True), Risk(weight, 1)
+            )
         if draws is not None:
             raise InputError("'draws' is for a problem without 'scenarios'. Remove one of them.")
         return cls(problem, problem.planned, Risk(weight, 1))
@@ -72,45 +79,64 @@ class Task:
         """Whether the open suppliers reach every destination that they have to."""
         return bool((self.problem.must_reach() @ design.suppliers > 0).all())
 
-    def serves(self, design: Design) -> bool:
-        """Whether a design is feasible."""
-        in_order = (self.recourses[at] for at in self.largest_first)
-        return self.covers(design) and all(
-            each.serves_all(each.respond(design, math.inf)) for each in in_order
-        )
-
-    def value(self, design: Design) -> float:
-        """The objective, which is infinite for an infeasible design."""
+    def value(self, design: Design, deadline: float = math.inf) -> float:
+        """The objective. It is infinite for an infeasible design, or once `deadline` has passed."""
         costs = np.zeros(len(self.needs))
         for at in self.largest_first:
             enough = costs.max() if self.risk.weight == 1 else -math.inf
-            response = self.recourses[at].respond(design, enough)
+            try:
+                response = self.recourses[at].respond(design, enough, deadline)
+            except TimeoutError:
+                return math.inf
             if not self.recourses[at].serves_all(response) or not self.covers(design):
                 return math.inf
             costs[at] = response.cost
         fixed_cost = self.problem.network.fixed_cost(design)
         return fixed_cost + self.risk.of(costs, self.needs.probabilities)
 
+    @cached_property
+    def first_design(self) -> Design | None:
+        """A quick design that serves everybody, unless none does."""
+        critical = self.largest_first[:1]
+
+        def serves(design: Design) -> bool:
+            return self.covers(design) and all(
+                self.recourses[at].can_serve(design) for at in critical
+            )
+
+        while design := cheapest_first(self.problem.network, self.needs, serves):
+            others = (at for at in self.largest_first if at not in critical)
+            failing = next((at for at in others if not self.recourses[at].can_serve(design)), None)
+            if failing is None:
+                return design
+            critical.insert(0, failing)
+        return None
+
     def prove(self, method: Method, gap: float, context: Context) -> Solution:
         """The solution of an exact method, in the time that `context` has left."""
-        return self.solve(lambda task: method(task, gap, context.time_left), gap)
-
-    def solve(self, method: Callable[["Task"], Result], gap: float | None = None) -> Solution:
-        """The solution of a method; with a `gap`, for one that proves a bound."""
-        everything = self.problem.network.everything()
-        largest = self.recourses[self.largest_first[0]]
-        design, objective, bound = None, math.inf, 0.0
-        if self.covers(everything) and largest.serves_all(largest.respond(everything, math.inf)):
-            design, objective, bound = method(self)
-        if design is None or math.isinf(objective):
-            if reason := why_infeasible(self.problem, self.needs):
-                return Solution(None, status="infeasible", message=reason)
-            return Solution(None, status="failed", message="No plan was found within 'time_limit'.")
+        deadline = context.deadline()
+        if self.first_design is None:
+            return self._refusal()
+        design, objective, bound = method(self, gap, deadline)
+        if math.isinf(objective):
+            design = self.first_design
+            objective = self.value(design, deadline + LAST_PRICING)
         plan = self.problem.plan(design)
-        if gap is None:
-            found = Solution(plan, objective)
-        else:
-            found = Solution.bounded(plan, objective, bound, gap, None)
+        if math.isinf(objective):
+            return Solution(plan)
+        return self._stated(Solution.bounded(plan, objective, min(bound, objective), gap, None))
+
+    def guess(self) -> Solution:
+        """The `first_design`, with no bound."""
+        if (design := self.first_design) is None:
+            return self._refusal()
+        return self._stated(Solution(self.problem.plan(design), self.value(design)))
+
+    def _refusal(self) -> Solution:
+        reason = why_infeasible(self.problem, self.needs) or "No plan can serve everybody."
+        return Solution(None, status="infeasible", message=reason)
+
+    def _stated(self, found: Solution) -> Solution:
         if self.problem.planned is None and self.risk.weight == 1:
             # The worst of a sample is no guarantee.
             return replace(found, criterion="mean-worst", risk=(1, 1))

@@ -103,7 +103,7 @@ def least_loss(problem: ReliefProblem, context: Context, *, gap: float) -> Solut
         if found.x is None:
             break
         design = responses.design(found.x)
-        unserved = (it for it in waiting if not it.serves_all(it.respond(design, math.inf)))
+        unserved = (it for it in waiting if not it.can_serve(design))
         if not (failing := list(islice(unserved, _JOIN_PER_ROUND))):
             designs.append(design)
             break

@@ -24,6 +24,7 @@ With the maximum, this is the master problem of Ansari, Borrero and González, "
 Optimization Approach for Enhanced Community Resilience Under Tornado Hazards", sections 3 and 4.
 """
 
+import math
 import time
 
 import numpy as np
@@ -41,9 +42,19 @@ _LEAST_LOSS = 1e-12  # keeps the scale above 0 where nobody can be dislocated
 
 
 class ExtensiveForm:
-    """Minimizes the loss over the rows of `hits`: the mean by `weights`, or else the largest."""
+    """Minimizes the loss over the rows of `hits`: the mean by `weights`, or else the largest.
 
-    def __init__(self, problem: Retrofit, hits: Bools, weights: Floats | None = None) -> None:
+    Its bound holds for the plans whose retrofits cost from `least_spent` to `most_spent`.
+    """
+
+    def __init__(
+        self,
+        problem: Retrofit,
+        hits: Bools,
+        weights: Floats | None = None,
+        least_spent: float = 0.0,
+        most_spent: float = math.inf,
+    ) -> None:
         self.problem, self.hits, self.model = problem, hits, Model()
         model, count = self.model, len(hits)
         shares = np.zeros(count) if weights is None else weights
@@ -63,12 +74,16 @@ class ExtensiveForm:
         retrofit[useful] = self._retrofit = model.add_binaries(extra_mean[useful])
         model.offset = float(upfront[:, 0].sum() + shares @ hits @ unaided[:, 0])
         model.add_rows(len(useful), (place, self._retrofit, 1), high=1)
-        self._spent = model.add_variables(0, high=problem.spending_limit / cost_unit)
+        most_spent, self._least_spent = (
+            min(most_spent, problem.spending_limit),
+            least_spent / cost_unit,
+        )
+        self._spent = model.add_variables(0, self._least_spent, most_spent / cost_unit)
         self._cost = problem.retrofit_cost[useful] / cost_unit
         model.add_rows(1, (0, self._retrofit, self._cost), (0, self._spent, -1), high=0)
 
         saved = unaided[:, :, None] - dislocated
-        affordable = problem.retrofit_cost[:, :, None] + problem.recovery_cost
+        affordable = problem.retrofit_cost.clip(least_spent)[:, :, None] + problem.recovery_cost
         helps = (saved > 0) & (affordable <= problem.spending_limit)
         helps[:, 1:] &= useful[:, 1:, None]
         self._paid = draw, at, under, option = np.nonzero(hits[:, :, None, None] & helps)
@@ -118,10 +133,6 @@ class ExtensiveForm:
                 return self._slots(outcome.values), bound
         return start, bound
 
-    def relaxed_bound(self, time_limit: float) -> float:
-        """The bound of the linear relaxation, if it is found in so many seconds."""
-        return self.model.relaxation(time_limit) * self._loss_unit
-
     def _forbid_overspending(self, values: Floats) -> bool:
         """Cut off each purchase that only fits the budget within the solver's tolerances."""
         spent = self.problem.spending(self._slots(values))
@@ -143,7 +154,7 @@ class ExtensiveForm:
         """The values of all variables for these retrofits, less any that the model leaves out."""
         values = np.zeros(self.model.size)
         values[self._retrofit] = slots[self._bought[0]] == self._bought[1]
-        values[self._spent] = self._cost @ values[self._retrofit]
+        values[self._spent] = max(float(self._cost @ values[self._retrofit]), self._least_spent)
         slots = self._slots(values)
         recovery = self.problem.recovery(slots)
         chosen = np.array([best_choice(recovery.menu, hit) for hit in self.hits])

@@ -9,9 +9,8 @@
     p_s       the probability of s in the training draws (`weights`)
     U         the paths of the uncertainty set
 
-`extensive` writes both as integer programs. `stochastic` starts from `local_search` and from the
-bound of `_knapsack_bound`. That bound relaxes the shared budget: retrofits and each recovery may
-spend all of it, and their savings are added up. It solves the extensive form if a gap remains.
+`extensive` writes both as integer programs. `stochastic` takes a first plan from `sample`, and
+improves and bounds it by `splits`. It solves the extensive form if a gap remains.
 
 `robust` is column-and-constraint generation (Zeng and Zhao, 2013), as in section 4 of Ansari,
 Borrero and González. The master takes the maximum over only the paths found so far, so its bound is
@@ -21,32 +20,30 @@ the master. If it is no worse than the known paths, the master's own gap is tigh
 For a town with fragility curves, `cutting_planes` takes the place of the integer programs in both.
 """
 
-import time
-
 import numpy as np
 
 from ...scenarios.arrays import Ints, resolution
-from ...scenarios.kernels.knapsack import best_choice, make_menu
+from ...scenarios.failures.outages import distinct_rows
+from ...scenarios.kernels.knapsack import make_menu
 from ...scenarios.retrofit import Retrofit, WindRetrofit
-from ...scenarios.retrofit.recourse import Recovery
 from ...scenarios.settings import Count, Share, checked
 from ...scenarios.tornado import Paths
 from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
-from ..solvers.tolerances import LEAST_SCALE, MASTER_TIME_SHARE, ROUNDING, SOLVER_GAP_SHARE
+from ..solvers.tolerances import MASTER_TIME_SHARE, ROUNDING, SOLVER_GAP_SHARE
 from .cutting_planes import CuttingPlanes
 from .extensive import ExtensiveForm
-from .local_search import Sample, search_splits
+from .sample import Sample, first_plan
+from .splits import SplitSearch
 
 _VARIANTS = ["fragility"]
 _DEFAULT_DRAWS = 1000  # more bring the sample nearer the hazard, but each new hit adds variables
 _DEFAULT_WIND_DRAWS = 50_000  # with fewer, a few large tornadoes decide which homes are chosen
 _FEW_LOCATIONS, _LARGE_TOWN_GAP = 20, 1e-3  # many like locations make many plans nearly equal
 _MOST_RECOVERIES = 100_000  # beyond this, building the model alone would take too long
-_SEARCH_SHARE, _MODEL_SHARE = 0.5, 0.95  # of the time left; each leaves some for the step after it
-_LOOSE_GAP = 0.01  # the linear relaxation often proves this, in a fifth of a MILP solver's set-up
-_RELAXATION_SHARE = 0.05  # of the time left, which is wasted if the relaxation proves too little
-_GAIN_STEPS = 1e4  # gains are rounded up to so many steps, which keeps the bound and eases its work
+_FEW_RECOVERIES = 500  # up to this, the extensive form alone is the quicker
+_START_SHARE, _MODEL_SHARE = 0.2, 0.95  # of the time left; each leaves some for the step after it
+_SEARCH_SHARE = 0.4  # of the time left, for one worst case, so that some plan follows it
 _FIRST_GAP = 0.002  # a rough master is quick, and will do while it yields new paths
 _CLOSING_SOLVER = "GSCIP"  # HiGHS is quicker on a rough master, but slower to close its last gap
 _LAND_BY_BAND = np.array([0.636, 0.245, 0.091, 0.022, 0.005, 0.0004])  # by the national fit
@@ -61,10 +58,10 @@ def stochastic(
 ) -> Solution:
     """Minimize the mean loss on training draws (sample average approximation).
 
-    It runs a local search, and then the extensive form if a gap remains. Above 100,000 recovery
-    variables it skips the extensive form, and its bound is weak. The objective and the bound are
-    those of the sample, so they are optimistic. A town with fragility curves is solved by cutting
-    planes instead, at any size.
+    It searches the splits of the budget between retrofits and recovery, with Lagrangian bounds. If
+    a gap remains, it solves the extensive form, up to 100,000 recovery variables. The objective and
+    the bound are those of the sample, so they are optimistic. A town with fragility curves is
+    solved by cutting planes instead, at any size.
 
     Parameters
     ----------
@@ -83,46 +80,33 @@ def stochastic(
     """
     gap = _default_gap(problem) if gap is None else gap
     if isinstance(problem, WindRetrofit):
-        training = context.scenarios(draws, _DEFAULT_WIND_DRAWS)
+        training = context.scenarios(draws, _DEFAULT_WIND_DRAWS, in_time=True)
         planes = CuttingPlanes(problem, training, training.probabilities)
-        deadline = time.monotonic() + _MODEL_SHARE * context.time_left
+        deadline = context.deadline(_MODEL_SHARE)
         best, bound = planes.solve(planes.best, SOLVER_GAP_SHARE * gap, deadline)
         return Solution.bounded(problem.plan(best), planes.objective, bound, gap, "mean")
-    training = context.scenarios(draws, _DEFAULT_DRAWS)
-    hits, pattern = np.unique(training.hits(problem.points), axis=0, return_inverse=True)
-    weights = np.bincount(pattern.ravel(), training.probabilities).astype(np.float64)
+    training = context.scenarios(draws, _DEFAULT_DRAWS, in_time=True)
+    hits = training.hits(problem.points)
+    distinct, which = distinct_rows(hits)
+    hits, weights = hits[distinct], np.bincount(which, training.probabilities).astype(np.float64)
     sample = Sample(problem, hits, weights)
-    best = search_splits(sample, deadline=time.monotonic() + _SEARCH_SHARE * context.time_left)
-    bound = _knapsack_bound(sample)
+    search = SplitSearch(sample, first_plan(sample, context.deadline(_START_SHARE)), gap)
     size = hits.sum() * problem.recovery_cost[0, :, 1:].size
-    if size <= _MOST_RECOVERIES and not within(sample.mean_loss(best), bound, gap):
-        deadline = time.monotonic() + _MODEL_SHARE * context.time_left
-        model = ExtensiveForm(problem, hits, sample.weights)
-        if gap >= _LOOSE_GAP:
-            bound = max(bound, model.relaxed_bound(_RELAXATION_SHARE * context.time_left))
-        if not within(sample.mean_loss(best), bound, SOLVER_GAP_SHARE * gap):
-            slots, proven = model.solve(best, SOLVER_GAP_SHARE * gap, 0, deadline)
-            best, bound = min(best, slots, key=sample.mean_loss), max(bound, proven)
-    return Solution.bounded(problem.plan(best), sample.mean_loss(best), bound, gap, "mean")
+    if size > _FEW_RECOVERIES:
+        search.run(context.deadline(_MODEL_SHARE))
+    bound = search.bound
+    if size <= _MOST_RECOVERIES and bound < search.enough and context.time_left:
+        deadline, (outside, *spending) = context.deadline(_MODEL_SHARE), search.open_range()
+        model = ExtensiveForm(problem, hits, weights, *spending)
+        slots, inside = model.solve(search.best, SOLVER_GAP_SHARE * gap, 0, deadline)
+        search.offer(slots)
+        bound = min(max(bound, min(inside, outside)), search.objective)
+    return Solution.bounded(problem.plan(search.best), search.objective, bound, gap, "mean")
 
 
 def _default_gap(problem: Retrofit) -> float:
     is_large = isinstance(problem, WindRetrofit) and len(problem.locations) > _FEW_LOCATIONS
     return _LARGE_TOWN_GAP if is_large else DEFAULT_GAP
-
-
-def _knapsack_bound(sample: Sample) -> float:
-    """The mean loss if retrofits had the whole budget, and each recovery had it all again."""
-    problem, unaided = sample.problem, sample.unaided
-    gain = unaided[:, :1] - unaided
-    unit = max(gain.max(), LEAST_SCALE) / _GAIN_STEPS
-    menu = make_menu(problem.retrofit_cost, np.ceil(gain / unit), problem.spending_limit)
-    retrofitted = unit * menu.gain[np.arange(len(gain)), best_choice(menu)].sum()
-    saved = (problem.dislocated[:, :, :1] - problem.dislocated).reshape(len(gain), -1)
-    menu = make_menu(problem.recovery_cost.reshape(saved.shape), saved, problem.spending_limit)
-    most = saved.max(axis=1)
-    recovered = sample.hits @ most - Recovery(0.0, most, menu).losses_of(sample.hits)
-    return max(float(unaided[:, 0].sum() - retrofitted - sample.weights @ recovered), 0.0)
 
 
 @declares(exact=True, variants=_VARIANTS)
@@ -146,23 +130,27 @@ def robust(problem: Retrofit, context: Context, *, gap: Share | None = None) -> 
     """
     gap = _default_gap(problem) if gap is None else gap
     best = np.zeros(len(problem.locations), dtype=np.int64)
-    worst = context.adversary(problem.plan(best), time_limit=context.time_left)
-    upper, lower = worst.bound, 0.0
+    worst = context.adversary(problem.plan(best), time_limit=_SEARCH_SHARE * context.time_left)
+    upper, lower, reached = worst.bound, 0.0, worst.loss
     known: Paths = worst.scenarios
     master_gap = max(gap / 2, _FIRST_GAP)
     while not within(upper, lower, gap) and context.time_left:
-        deadline = time.monotonic() + MASTER_TIME_SHARE * context.time_left
+        deadline = context.deadline(MASTER_TIME_SHARE)
         slots, bound = _robust_master(problem, known, best, master_gap, deadline)
         lower = max(lower, bound)
-        worst = context.adversary(problem.plan(slots), time_limit=context.time_left)
+        worst = context.adversary(problem.plan(slots), time_limit=_SEARCH_SHARE * context.time_left)
         if worst.bound < upper:
-            best, upper = slots, worst.bound
+            best, upper, reached = slots, worst.bound, worst.loss
         if worst.loss > problem.loss(problem.plan(slots), known).max() * (1 + ROUNDING):
             known = Paths.join([known, worst.scenarios])
         elif master_gap > gap / 2:
             master_gap = gap / 2
         else:
             break
+    if reached < upper and not within(upper, lower, gap) and context.time_left:
+        upper = min(
+            upper, context.adversary(problem.plan(best), time_limit=context.time_left).bound
+        )
     return Solution.bounded(problem.plan(best), upper, lower, gap, "worst")
 
 

@@ -6,7 +6,6 @@ from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution
 from ..relief.decomposition import solve_benders
 from ..relief.extensive import solve_extensive
-from ..relief.optimizers import cheapest_first
 from ..relief.task import Task
 
 
@@ -57,8 +56,6 @@ def monolithic(
 ) -> Solution:
     """The same as decomposition, as one integer program on HiGHS, for reference.
 
-    On a large problem, HiGHS may overrun the time limit.
-
     Parameters
     ----------
     worst_weight
@@ -104,4 +101,4 @@ def cheapest(
         The shelters and distribution centers to open and their objective, with no bound. If no
         design serves everyone, the status is "infeasible" and the message says why.
     """
-    return Task.of(problem, context, worst_weight, draws).solve(cheapest_first)
+    return Task.of(problem, context, worst_weight, draws).guess()

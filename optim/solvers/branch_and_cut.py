@@ -8,7 +8,7 @@
     theta_g    an estimate of one part of the second-stage cost
     a_k, b_k   a plane under that part, from the problem's `Separator`
 
-Each problem builds this master program for itself, mostly as a `Simplex`. Its cuts hold in every
+Each problem builds this master program for itself, mostly as a `CutProgram`. Its cuts hold in every
 node, so the whole search shares it. Every cut lies under the true cost, so a node's linear program
 bounds all plans in that node. The bound that is returned is the least over all leaves, whether they
 are closed or still open.
@@ -45,17 +45,31 @@ _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound
 _NODES_PER_CUT = 12  # fewer give tighter bounds, and more give quicker nodes
 _VIOLATION_OF_GAP = 0.2  # cuts violated by a smaller share of the gap do little to prove it
 _VIOLATION_OF_CUTOFF = 0.5  # a fractional node takes only cuts that get it halfway to the cutoff
+_MOST_REPEATS = 3  # a separator may need a second look at one solution, but hardly more
 _LEAST_GAIN = 1e-3  # of the average pseudocost, so that a side that gains 0 does not hide the other
 
 
 class Relaxation(Protocol):
-    """A master program without its integers. `Simplex` describes the methods."""
+    """A master program without its integers. `CutProgram` describes the methods."""
 
     def set_bounds(self, variables: Ints, low: Floats, high: Floats) -> None:
         """Change the bounds of some variables."""
 
     def solve(self, deadline: float, cutoff: float = math.inf) -> tuple[float, Floats | None]:
         """A lower bound, and any solution that attains it."""
+
+
+class Progress:
+    """Notices when cuts are violated by so little that the solver takes them as met."""
+
+    def __init__(self) -> None:
+        self._last, self._repeats = b"", 0
+
+    def has_stalled(self, solution: Floats) -> bool:
+        """Whether this solution has come up several times in a row."""
+        self._repeats = self._repeats + 1 if solution.tobytes() == self._last else 0
+        self._last = solution.tobytes()
+        return self._repeats >= _MOST_REPEATS
 
 
 def is_integral(values: Floats) -> bool:
@@ -163,6 +177,7 @@ class BranchAndCut:
         if limits:
             low[list(limits)], high[list(limits)] = zip(*limits.values(), strict=True)
         self.lp.set_bounds(self.integers, low, high)
+        progress = Progress()
         while time.monotonic() < deadline:
             proven, solution = self.lp.solve(deadline, cutoff=self._cutoff(gap))
             bound = max(bound, proven)
@@ -176,7 +191,7 @@ class BranchAndCut:
                     return bound, values
                 least = max(least, _VIOLATION_OF_CUTOFF * (self._cutoff(gap) - bound))
             self.best, added = self.separate(solution, least)
-            if not added:
+            if not added or progress.has_stalled(solution):
                 return bound, None if integral or bound >= self._cutoff(gap) else values
         return bound, None
 

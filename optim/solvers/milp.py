@@ -11,7 +11,9 @@ again with the problem's exact loss.
 
 import datetime
 import math
+import time
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ from scipy.sparse import coo_array
 
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.kernels.highs import LinearProgram
+from ...scenarios.kernels.overrun import by_deadline
 from ...scenarios.kernels.quiet import silence
 
 # With more integer variables in the objective, HiGHS spends minutes in a set-up step that never
@@ -92,44 +95,21 @@ class Model:
         hint: Floats | None = None,
         solver: str | None = None,
     ) -> Outcome:
-        """Solve with HIGHS or GSCIP, chosen by size. Check the result: solvers have tolerances."""
-        from ortools.math_opt.python import mathopt
+        """Solve with HIGHS or GSCIP, chosen by size. Check the result: solvers have tolerances.
 
+        If a solver fails, the other one is tried.
+        """
         if not self.size:
             return Outcome(np.empty(0), self.offset, self.offset)
-        cost, _, _, integer = (np.concatenate(store) for store in self._variables)
-        solver = solver or ("HIGHS" if np.count_nonzero(cost[integer]) < _HIGHS_MOST else "GSCIP")
-        backend, model = mathopt.SolverType[solver], mathopt.Model.from_model_proto(self._proto())
-        variables = list(model.variables())
-        parameters = mathopt.SolveParameters(
-            relative_gap_tolerance=gap,
-            absolute_gap_tolerance=absolute_gap,
-            time_limit=_duration(time_limit),
-        )
-        extras = mathopt.ModelSolveParameters()
-        if hint is not None:
-            values = dict(zip(variables, hint.tolist(), strict=True))
-            extras.solution_hints.append(mathopt.SolutionHint(variable_values=values))
-        with silence():
-            result = mathopt.solve(model, backend, params=parameters, model_params=extras)
-        bound = result.termination.objective_bounds.dual_bound
-        if result.termination.reason == mathopt.TerminationReason.INFEASIBLE:
-            return Outcome(None, math.inf, math.inf)
-        if not result.has_primal_feasible_solution():
-            return Outcome(None, math.inf, bound)
-        return Outcome(np.array(result.variable_values(variables)), result.objective_value(), bound)
-
-    def relaxation(self, time_limit: float) -> float:
-        """The optimum if no variable had to be whole, or minus infinity if time runs out."""
-        from ortools.math_opt.python import mathopt
-
-        proto = self._proto()
-        proto.variables.integers[:] = [False] * self.size
-        model = mathopt.Model.from_model_proto(proto)
-        parameters = mathopt.SolveParameters(time_limit=_duration(time_limit))
-        result = mathopt.solve(model, mathopt.SolverType.GLOP, params=parameters)
-        is_solved = result.termination.reason == mathopt.TerminationReason.OPTIMAL
-        return float(result.termination.objective_bounds.dual_bound) if is_solved else -math.inf
+        deadline, program = time.monotonic() + time_limit, self.program()
+        is_small = np.count_nonzero(program.cost[program.integer]) < _HIGHS_MOST
+        for name in dict.fromkeys([solver or ("HIGHS" if is_small else "GSCIP"), "HIGHS", "GSCIP"]):
+            solve = partial(_solve, program, name, (gap, absolute_gap), hint)
+            if outcome := by_deadline(solve, program.matrix.nnz, deadline):
+                return outcome
+            if time.monotonic() > deadline:
+                break
+        return Outcome(None, math.inf, -math.inf)
 
     def program(self) -> LinearProgram:
         """The model as arrays."""
@@ -143,34 +123,72 @@ class Model:
         )
         return LinearProgram(cost, low, high, integer, matrix, row_low, row_high, self.offset)
 
-    def _proto(self) -> Any:
-        from ortools.math_opt import model_pb2
 
-        cost, low, high, integer, matrix, row_low, row_high, _ = self.program()
-        entries = matrix.tocoo()  # sorted by row and column with repeats summed, as MathOpt needs
-        priced = np.flatnonzero(cost)
-        return model_pb2.ModelProto(
-            variables={
-                "ids": range(self.size),
-                "lower_bounds": low.tolist(),
-                "upper_bounds": high.tolist(),
-                "integers": integer.tolist(),
-            },
-            objective={
-                "offset": self.offset,
-                "linear_coefficients": {"ids": priced.tolist(), "values": cost[priced].tolist()},
-            },
-            linear_constraints={
-                "ids": range(self._row_count),
-                "lower_bounds": row_low.tolist(),
-                "upper_bounds": row_high.tolist(),
-            },
-            linear_constraint_matrix={
-                "row_ids": entries.row.tolist(),
-                "column_ids": entries.col.tolist(),
-                "coefficients": entries.data.tolist(),
-            },
-        )
+def _solve(
+    program: LinearProgram,
+    solver: str,
+    gaps: tuple[float, float],
+    hint: Floats | None,
+    seconds: float,
+) -> Outcome | None:
+    """With a relative and an absolute gap. It is None if the solver fails."""
+    deadline = time.monotonic() + seconds
+    from ortools.math_opt.python import mathopt
+
+    model, reasons = mathopt.Model.from_model_proto(_proto(program)), mathopt.TerminationReason
+    variables, extras = list(model.variables()), mathopt.ModelSolveParameters()
+    if hint is not None:
+        values = dict(zip(variables, hint.tolist(), strict=True))
+        extras.solution_hints.append(mathopt.SolutionHint(variable_values=values))
+    parameters = mathopt.SolveParameters(
+        relative_gap_tolerance=gaps[0],
+        absolute_gap_tolerance=gaps[1],
+        time_limit=_duration(deadline - time.monotonic()),
+    )
+    try:
+        with silence():
+            backend = mathopt.SolverType[solver]
+            result = mathopt.solve(model, backend, params=parameters, model_params=extras)
+    except (AttributeError, RuntimeError, ValueError):  # its refusals come as any of these
+        return None
+    reason, bound = result.termination.reason, result.termination.objective_bounds.dual_bound
+    if reason == reasons.INFEASIBLE and hint is None:
+        return Outcome(None, math.inf, math.inf)
+    if reason == reasons.NO_SOLUTION_FOUND:
+        return Outcome(None, math.inf, bound)
+    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE):
+        return None
+    return Outcome(np.array(result.variable_values(variables)), result.objective_value(), bound)
+
+
+def _proto(program: LinearProgram) -> Any:
+    from ortools.math_opt import model_pb2
+
+    cost, low, high, integer, matrix, row_low, row_high, offset = program
+    entries = matrix.tocoo()  # sorted by row and column with repeats summed, as MathOpt needs
+    priced = np.flatnonzero(cost)
+    return model_pb2.ModelProto(
+        variables={
+            "ids": range(len(cost)),
+            "lower_bounds": low.tolist(),
+            "upper_bounds": high.tolist(),
+            "integers": integer.tolist(),
+        },
+        objective={
+            "offset": offset,
+            "linear_coefficients": {"ids": priced.tolist(), "values": cost[priced].tolist()},
+        },
+        linear_constraints={
+            "ids": range(len(row_low)),
+            "lower_bounds": row_low.tolist(),
+            "upper_bounds": row_high.tolist(),
+        },
+        linear_constraint_matrix={
+            "row_ids": entries.row.tolist(),
+            "column_ids": entries.col.tolist(),
+            "coefficients": entries.data.tolist(),
+        },
+    )
 
 
 def _duration(seconds: float) -> datetime.timedelta | None:

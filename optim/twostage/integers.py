@@ -44,7 +44,9 @@ def with_integers(method: LShaped, start: Floats, gap: float, linking: Bools | N
     tree = _Tree(method, linking)
     if relaxed.x is not None:
         method.evaluate(relaxed.x, None)
-        tree.evaluate_whole(relaxed.x, math.inf)  # late or not, since there is no plan without it
+        tree.evaluate_whole(relaxed.x, method.deadline)
+        if not tree.has_priced(relaxed.x) and time.monotonic() > method.deadline:
+            return relaxed._replace(objective=math.inf)
     return tree.search(relaxed.bound, gap, method.deadline)
 
 
@@ -67,6 +69,9 @@ class _Tree:
         )
         bound = max(bound, tree.search(SOLVER_GAP_SHARE * gap, deadline, bound))
         return Result(self.x, self.objective, min(bound, self.objective))
+
+    def has_priced(self, x: Floats) -> bool:
+        return x.tobytes() in self._seen
 
     def set_bounds(self, variables: Ints, low: Floats, high: Floats) -> None:
         self._low[variables], self._high[variables] = low, high

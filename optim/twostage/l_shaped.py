@@ -51,7 +51,10 @@ class Oracle(Protocol):
 
 
 class Result(NamedTuple):
-    """The best x found, if any, its objective, and a bound. That is infinite if there is no x."""
+    """The best x found, if any, its objective, and a bound.
+
+    The objective is infinite if there is no x, or if there was no time to price it.
+    """
 
     x: Floats | None
     objective: float
@@ -79,6 +82,7 @@ class LShaped:
         self._group = np.arange(count) * min(count, _MOST_GROUPS) // count
         self._starts = np.unique(self._group, return_index=True)[1]
         self._master: Master | None = None
+        self.pace = 0.0  # the seconds of the quickest evaluation, since the first may compile
 
     def solve(self, x: Floats, gap: float) -> Result:
         """Search from an `x` that keeps the first stage's constraints, until the gap is proven."""
@@ -88,7 +92,7 @@ class LShaped:
         widest, centre, losses = _UNBOUNDED * self.radius, x, 0
         value, _ = self.evaluate(x, None)
         best, steps = Result(x if value < math.inf else None, value, -math.inf), 0
-        while self._seconds > 0:
+        while self._seconds > self.pace / 2:
             if self.radius > widest:
                 raise UnboundedError
             box = np.maximum(low, centre - self.radius), np.minimum(high, centre + self.radius)
@@ -147,7 +151,9 @@ class LShaped:
 
         Cuts are left out if together they are violated by no more than `least`.
         """
+        start = time.monotonic()
         self.planes = planes = self.oracle.planes(x, np.arange(len(self.chances)))
+        self.pace = min(self.pace or math.inf, time.monotonic() - start)
         weights, cost = self.chances * ~planes.is_infeasible, self.first.cost
         if self._master is None:
             steepest = max(abs(weights @ planes.slopes).max(), abs(cost).max())

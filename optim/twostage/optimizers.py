@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,8 @@ DEFAULT_DRAWS = 1000
 _MEAN_DRAWS = 10_000  # from which the mean scenario is taken
 _FEW, _THINNING, _START_GAP = 100, 8, 1e-3  # a start for more scenarios comes from every eighth
 _SMALL_FORM = 100_000  # entries; with integers, HiGHS's cuts on so few beat those of a master
+_START_SHARE, _SPARE_SHARE = 0.6, 0.3  # of the time left, at most, for a start and a spare plan
+_LAST_PRICING = 1.0  # seconds past the limit, for the objective of a plan that has none yet
 _SCENARIOS_PER_ROUND = 3  # that join `robust`'s master; more save rounds, but slow each
 
 
@@ -54,7 +57,7 @@ def stochastic(
     Solution
         The plan, its mean loss and a bound. The criterion is "mean".
     """
-    sample = problem.sample(context.scenarios(draws, DEFAULT_DRAWS)).merged()
+    sample = problem.sample(context.scenarios(draws, DEFAULT_DRAWS, in_time=True)).merged()
     first, second = sample.first.program, sample.second.program
     if second.integer[len(first.cost) :].any():
         is_binary = first.integer & (first.low >= 0) & (first.high <= 1)
@@ -62,7 +65,7 @@ def stochastic(
     else:
         is_whole = bool(first.integer.any()) and len(sample) * second.matrix.nnz <= _SMALL_FORM
     method = solve_whole if is_whole or len(sample) == 1 else decompose
-    return _solution(problem, lambda: method(sample, gap, _deadline(context)), gap, "mean")
+    return _solution(problem, lambda: method(sample, gap, context.deadline()), gap, "mean")
 
 
 @declares(exact=True)
@@ -82,8 +85,8 @@ def extensive_form(
     Solution
         The plan, its mean loss and a bound. The criterion is "mean".
     """
-    sample = problem.sample(context.scenarios(draws, DEFAULT_DRAWS)).merged()
-    return _solution(problem, lambda: solve_whole(sample, gap, _deadline(context)), gap, "mean")
+    sample = problem.sample(context.scenarios(draws, DEFAULT_DRAWS, in_time=True)).merged()
+    return _solution(problem, lambda: solve_whole(sample, gap, context.deadline()), gap, "mean")
 
 
 @declares(exact=True)
@@ -106,9 +109,9 @@ def mean_value(
     Solution
         The plan, its loss in that scenario and a bound. The criterion is "mean-value".
     """
-    sample = problem.sample(context.scenarios(draws, _MEAN_DRAWS).mean())
+    sample = problem.sample(context.scenarios(draws, _MEAN_DRAWS, in_time=True).mean())
     return _solution(
-        problem, lambda: solve_whole(sample, gap, _deadline(context)), gap, "mean-value"
+        problem, lambda: solve_whole(sample, gap, context.deadline()), gap, "mean-value"
     )
 
 
@@ -131,7 +134,7 @@ def robust(problem: TwoStage, context: Context, *, gap: Share = DEFAULT_GAP) -> 
         The plan, its worst case and a bound. The criterion is "worst".
     """
     sample = problem.sample(context.adversary.scenarios).merged()  # type: ignore[attr-defined]
-    return _solution(problem, lambda: _minimax(sample, gap, _deadline(context)), gap, "worst")
+    return _solution(problem, lambda: _minimax(sample, gap, context.deadline()), gap, "worst")
 
 
 def linking(sample: Sample) -> Bools:
@@ -143,24 +146,44 @@ def linking(sample: Sample) -> Bools:
 
 
 def solve_whole(sample: Sample, gap: float, deadline: float) -> Result:
-    """The extensive form's plan, priced anew."""
-    program = sample.extensive_form()
+    """The extensive form on HiGHS. If it is large, the L-shaped method first finds a spare plan."""
+    program, spare = sample.extensive_form(), None
+    if program.matrix.nnz > _SMALL_FORM and len(sample) > 1:
+        spare = _spare_plan(sample, _after(_SPARE_SHARE, deadline))
     found = program.solve(SOLVER_GAP_SHARE * gap, MASTER_TIME_SHARE * (deadline - time.monotonic()))
     if found.ending == "unbounded":
         raise UnboundedError
-    if found.values is None:
-        return Result(None, math.inf, found.bound)
-    x = _kept_whole(sample, found.values)
-    value = float(sample.probabilities @ Recourse(sample).losses(x))
-    return Result(x if value < math.inf else None, value, min(found.bound, value))
+    plans = [] if found.values is None else [_kept_whole(sample, found.values)]
+    if spare is not None and found.ending == "stopped":
+        plans.append(spare)
+    recourse, until = Recourse(sample), deadline + _LAST_PRICING
+    values = [float(sample.probabilities @ recourse.losses(x, until)) for x in plans]
+    if finite := [value for value in values if value < math.inf]:
+        return Result(plans[values.index(min(finite))], min(finite), min(found.bound, *finite))
+    unpriced = (x for x, value in zip(plans, values, strict=True) if math.isnan(value))
+    return Result(next(unpriced, None), math.inf, found.bound)
+
+
+def _spare_plan(sample: Sample, deadline: float) -> Floats | None:
+    """A rough plan for some of the scenarios, as if the second stage had no integers."""
+    few = sample[:: len(sample) // _FEW + 1]
+    with suppress(UnboundedError):
+        if (x := _start(few, deadline).x) is not None:
+            method = LShaped(few.first.program, Recourse(few), few.probabilities, deadline)
+            if few.first.program.integer.any():
+                return with_integers(method, x, _START_GAP, None).x
+            return method.solve(x, _START_GAP).x
+    return None
 
 
 def decompose(sample: Sample, gap: float, deadline: float) -> Result:
-    """The L-shaped method's plan."""
+    """The L-shaped method."""
     first, second = sample.first.program, sample.second.program
-    x, radius = _start(sample, deadline)
+    x, radius, pace = _start(sample, deadline)
     if x is None:
         return Result(None, math.inf, radius)
+    if time.monotonic() + pace > deadline + _LAST_PRICING and not first.integer.any():
+        return Result(x, math.inf, -math.inf)
     method = LShaped(first, Recourse(sample), sample.probabilities, deadline, radius)
     if not second.integer.any():
         return method.solve(x, gap)
@@ -169,26 +192,42 @@ def decompose(sample: Sample, gap: float, deadline: float) -> Result:
     )
 
 
-def _start(sample: Sample, deadline: float) -> tuple[Floats | None, float]:
-    """A point of the relaxed first stage and the radius to go with it, or else None and a bound."""
+class _Start(NamedTuple):
+    """An x, a radius for the box around it, and about the seconds that one evaluation will take.
+
+    Without an x, the radius is a bound instead: infinite if there is no plan.
+    """
+
+    x: Floats | None
+    radius: float = math.nan
+    pace: float = 0.0
+
+
+def _start(sample: Sample, deadline: float) -> _Start:
+    """The best x for a few of the scenarios."""
     first = sample.first.program.relaxed()
     if len(sample) > _FEW:
         few = sample[::_THINNING]
-        x, radius = _start(few, deadline)
-        if x is None:
-            return x, radius
-        method = LShaped(first, Recourse(few), few.probabilities, deadline, radius)
+        x, radius, pace = start = _start(few, deadline)
+        if x is None or time.monotonic() + pace > deadline:
+            return start._replace(pace=_THINNING * pace)
+        until = _after(_START_SHARE, deadline)
+        method = LShaped(first, Recourse(few), few.probabilities, until, radius)
         with suppress(UnboundedError):  # the other scenarios may yet bound it
-            rough = method.solve(x, _START_GAP)
-            if rough.x is not None:
-                return rough.x, method.radius
-        return x, radius
+            if (rough := method.solve(x, _START_GAP)).x is not None:
+                x, radius = rough.x, method.radius
+        return _Start(x, radius, _THINNING * method.pace)
     found = sample[:1].extensive_form().relaxed().solve(seconds=deadline - time.monotonic())
     if found.values is None:
-        found = first._replace(cost=0 * first.cost).solve(seconds=deadline - time.monotonic())
+        found = first._replace(cost=0 * first.cost).solve()
     if found.values is None:
-        return None, found.bound
-    return found.values[: len(first.cost)].clip(first.low, first.high), math.nan
+        return _Start(None, found.bound)
+    return _Start(found.values[: len(first.cost)].clip(first.low, first.high))
+
+
+def _after(share: float, deadline: float) -> float:
+    """When this share of the time up to `deadline` will have passed."""
+    return share * deadline + (1 - share) * time.monotonic()
 
 
 def _minimax(sample: Sample, gap: float, deadline: float) -> Result:
@@ -219,10 +258,6 @@ def _kept_whole(sample: Sample, values: Floats) -> Floats:
     first = sample.first.program
     x = values[: len(first.cost)].clip(first.low, first.high)
     return np.where(first.integer, x.round(), x)
-
-
-def _deadline(context: Context) -> float:
-    return time.monotonic() + context.time_left
 
 
 def _solution(

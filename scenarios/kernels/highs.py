@@ -4,12 +4,15 @@ That copy clashes with no other solver in the process, so a plug-in may bring it
 """
 
 import math
+import time
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ..arrays import Bools, Floats
+from .overrun import by_deadline
 from .quiet import silence
 
 Ending = Literal["solved", "stopped", "infeasible", "unbounded"]
@@ -59,6 +62,11 @@ class LinearProgram(NamedTuple):
 
     def solve(self, gap: float = 0.0, seconds: float = math.inf) -> Answer:
         """Solve to a relative `gap`. The answer holds to HiGHS's tolerances, of about 1e-6."""
+        solve, deadline = partial(self._solve, gap), time.monotonic() + seconds
+        late = Answer("stopped", None, math.inf, -math.inf)
+        return by_deadline(solve, self.matrix.nnz, deadline) or late
+
+    def _solve(self, gap: float, seconds: float) -> Answer:
         from scipy.optimize import Bounds, LinearConstraint, milp
 
         # The constant is a column, so that the gap is a share of the whole objective.

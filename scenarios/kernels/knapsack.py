@@ -72,6 +72,15 @@ def make_menu(cost: Floats, gain: Floats, budget: float, is_divisible: bool = Fa
     return Menu(cost, gain, float(budget), step, *hull, is_divisible)
 
 
+def upgrade_costs(menu: Menu) -> Floats:
+    """What each upgrade costs beyond the one before it of the same item."""
+    order = np.argsort(menu.upgrade_item, kind="stable")
+    items = menu.upgrade_item[order]
+    costs, extra = menu.cost[items, menu.upgrade_slot[order]], np.empty(len(order))
+    extra[order] = np.where(np.diff(items, prepend=-1), costs, np.diff(costs, prepend=0))
+    return extra.clip(0)
+
+
 def best_choice(menu: Menu, offered: Bools | None = None) -> Ints:
     """The slot of each item in an optimal solution; 0 for the items not `offered`."""
     choice = np.zeros(len(menu.cost), dtype=np.int64)

@@ -9,8 +9,6 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, ReadOnlyArrays, kernel
 from ..plans import whole_numbers
 
-_LEAST_TYPICAL = 1e-3  # of the costliest person, so that no scaled cost exceeds 1,000
-
 
 class Design(NamedTuple):
     """The decisions of a plan as arrays. A plan has only 0 and 1, and a relaxation has shares.
@@ -75,6 +73,17 @@ class Network(ReadOnlyArrays):
         """The people whom each destination can take under a design."""
         return np.asarray((np.where(design.sizes > 0, self.room, 0) * design.sizes).sum(axis=1))
 
+    def offers(self, design: Design, free: Bools | None = None) -> tuple[Floats, Floats]:
+        """By destination and size, the room and the cost of a person; infinite where it is closed.
+
+        A destination that is `free` offers all its sizes, and pays its fixed cost by the person.
+        """
+        is_free = np.zeros((len(self.room), 1), bool) if free is None else free[:, None]
+        allowed = (self.room > 0) & (is_free | (design.sizes > 0))
+        rent = self.size_cost / np.where(self.room > 0, self.room, np.inf)
+        rates = np.where(allowed, self.intake_cost + rent * is_free, np.inf)
+        return np.where(allowed, self.room, 0), rates
+
     def everything(self) -> Design:
         """Every supplier, and every destination at its largest."""
         largest = np.eye(self.room.shape[1])[self.room.argmax(axis=1)]
@@ -85,11 +94,20 @@ class Network(ReadOnlyArrays):
         return replace(self, travel_cost=np.where(too_long, np.inf, self.travel_cost))
 
     def typical_cost(self, response: "Response", days: float) -> float:
-        """The mean cost of a person in a response, but at least a thousandth of the costliest."""
+        """The mean cost of a person in a response."""
         trips = response.travellers @ self.travel_cost[*response.trips.T]
         supplies = days * response.supplied @ self.supply_cost[*response.deliveries.T]
-        mean = (trips + supplies) / (response.travellers.sum() or 1)
-        return float(max(mean, _LEAST_TYPICAL * self.costliest_person(days)))
+        return float((trips + supplies) / (response.travellers.sum() or 1))
+
+    @cached_property
+    def usual_cost(self) -> float:
+        """What a person costs who takes the cheapest ways, for one day; 0 only if all is free."""
+        supply = self.supply_cost.min(axis=(1, 2)).sum(axis=0)
+        least = (self.travel_cost + self.intake_cost.min(axis=1) + supply).min(axis=1)
+        if len(known := least[np.isfinite(least) & (least > 0)]):
+            return float(np.quantile(known, 0.5, method="lower"))
+        parts = (each[each > 0] for each in (self.travel_cost, self.intake_cost, self.supply_cost))
+        return min(self.costliest_person(1), *(float(it.min(initial=np.inf)) for it in parts))
 
     def costliest_person(self, days: float) -> float:
         """A bound on what one person's travel, intake and supplies can cost."""

@@ -219,17 +219,15 @@ class ReliefProblem(ABC):
         if not (planned := self.planned):
             return found
         for name, people, days in zip(planned.name, planned.people, planned.days, strict=True):
-            if self._remember(self._outcome, design, people, days)[1]:
-                # With a low penalty, the best response may leave out some whom it could serve.
-                count = Recourse.insisting(self.network, people, days)
-                if not count.serves_all(response := count.respond(design)):
-                    groups = np.flatnonzero(response.unserved) % len(self.sources.names)
-                    sources = listing((self.sources.names[at] for at in np.unique(groups)), 5)
-                    message = (
-                        f"{round(response.unserved.sum(), 4):,.10g} people go unserved in "
-                        f"{name!r}, for instance from {sources}."
-                    )
-                    found.append(Violation("unserved", message))
+            count = Recourse.insisting(self.network.free_of_charge, people, days)
+            if not count.serves_all(response := count.respond(design, math.inf)):
+                groups = np.flatnonzero(response.unserved) % len(self.sources.names)
+                sources = listing((self.sources.names[at] for at in np.unique(groups)), 5)
+                message = (
+                    f"{round(response.unserved.sum(), 4):,.10g} people go unserved in "
+                    f"{name!r}, for instance from {sources}."
+                )
+                found.append(Violation("unserved", message))
         return found
 
     def _remember(self, work: Any, design: Design, *more: Any) -> Any:

@@ -16,24 +16,32 @@
 
 With one product and no hubs this is a min-cost flow. Otherwise the flow is solved as if supplies
 were endless, which is a relaxation, so its answer stands if it keeps the limits. If it does not,
-`column_generation` solves the linear program.
+`column_generation` solves the linear program, from the columns of `seeds`.
+
+A penalty that dwarfs the usual costs would drown them in rounding. So a lower one is tried first,
+and its response stands if it serves everybody.
 
 The models are from Dalal (2014, chapters 2 to 4). The penalty is our own addition.
 """
 
 import math
+import time
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..kernels.flow import transport
 from .column_generation import ResponseProgram
 from .network import Design, Network, Prices, Response, cheapest_supply
+from .seeds import likely_trips, rationed
 
 # Serving one more person can move another at each destination. A penalty of so many times the
 # costliest person outweighs that chain, with a margin.
 _LEAST_MOVES, _MOVES_PER_DESTINATION = 1000, 4
 UNSERVED_ROUNDING = 1e-8  # of all people; a linear program can leave out so many by rounding
+_WIDEST_RANGE = 1e6  # times the usual cost; up to this, a penalty leaves it about nine digits
+_GENTLER = 1e-3  # times the penalty, for the try before it
+_MANY_TRIPS, _CROWDED = 100_000, 0.5  # with so many pairs and this share of room used, flows crawl
 _LIMIT_ROUNDING = 1e-10  # a flow that fills a stock can sum to this share more than it
 
 
@@ -46,39 +54,96 @@ class Recourse:
 
     def __init__(self, network: Network, people: Floats, days: float, penalty: float) -> None:
         self.network, self.people, self.days, self.penalty = network, people, float(days), penalty
-        self._program: ResponseProgram | None = None
+        self._last: Response | None = None  # of the last linear program
+        self._last_best = b""  # the design for which that is the best, if any
+        self._sizes = b""  # those for which the trips of `_routed` were found
+        self._routed: Response | None = None
+        self._gentler: Recourse | None = None
+        if penalty > _WIDEST_RANGE * self.days * network.usual_cost > 0:
+            self._gentler = Recourse(network, people, days, _GENTLER * penalty)
 
     @classmethod
-    def insisting(cls, network: Network, people: Floats, days: float) -> "Recourse":
-        """With a penalty above any chain of moves, so that it serves as many as can be served."""
+    def insisting(
+        cls, network: Network, people: Floats, days: float, rent: float = 0
+    ) -> "Recourse":
+        """With a penalty above any chain of moves, so that it serves as many as can be served.
+
+        `rent` is the most that a person may have to pay besides.
+        """
         moves = max(_LEAST_MOVES, _MOVES_PER_DESTINATION * len(network.room))
-        return cls(network, people, days, moves * (network.costliest_person(days) or 1))
+        return cls(network, people, days, moves * (network.costliest_person(days) + rent or 1))
 
-    def respond(self, design: Design, enough: float = -math.inf) -> Response:
-        """The best response, or any that serves all for less than `enough`."""
-        if self._program is None:
-            response = self.flow(design)
-            if self._fits(design, response):
+    @property
+    def attempts(self) -> list["Recourse"]:
+        """The same with each of the penalties that are tried, from the lowest to its own."""
+        return [*self._gentler.attempts, self] if self._gentler else [self]
+
+    def respond(
+        self,
+        design: Design,
+        enough: float = -math.inf,
+        deadline: float = math.inf,
+        is_rough: bool = False,
+    ) -> Response:
+        """The best response, or any that serves all for less than `enough`.
+
+        If it `is_rough`, it may also be one whose prices prove most of its excess over `enough`.
+        Raises `TimeoutError` once the clock of `time.monotonic` has passed `deadline`.
+        """
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        if self._gentler:
+            response = self._gentler.respond(design, enough, deadline, is_rough)
+            if self.serves_all(response):
                 return response
-            self._program = self.program(response)
-        self._program.set_design(design)
-        return self._program.solve(enough)
+        if self._is_plain:
+            return self._flow(design)
+        if self._last and self._last_best == np.append(*design).tobytes():
+            return self._last
+        if self._routed is None or self._sizes != design.sizes.tobytes():
+            is_crowded = self._is_crowded(design)
+            routed = self._guess(design) if is_crowded else self._flow(design)
+            if not is_crowded and self._fits(design, routed):
+                return routed
+            self._sizes, self._routed = design.sizes.tobytes(), routed
+            self._last = None
+        seed = rationed(self.network, design, self._routed, self.days)
+        if seed.cost < enough:
+            return seed
+        # A small program from the last response is quicker than a large one from the last basis.
+        program = self._start(seed)
+        if self._last:
+            program.include(self._last)
+            program.include(rationed(self.network, design, self._last, self.days))
+        program.set_design(design)
+        self._last = program.solve(enough, deadline, is_rough)
+        is_best = self._last.cost >= enough and not is_rough
+        self._last_best = np.append(*design).tobytes() if is_best else b""
+        return self._last
 
-    def program(self, seed: Response) -> ResponseProgram:
-        """A new linear program, which starts from the trips of `seed`."""
-        return ResponseProgram(self.network, self.people, self.days, self.penalty, seed)
+    def relaxation(self) -> ResponseProgram:
+        """A new linear program, in which every facility is free, and pays for what it uses."""
+        design, free = self.network.everything(), np.ones(len(self.network.room), bool)
+        routed = self._guess(design, free) if self._is_crowded(design) else self._flow(design)
+        program = self._start(rationed(self.network, design, routed, self.days))
+        program.set_design(design, free, design.suppliers > 0)
+        return program
 
     def serves_all(self, response: Response) -> bool:
         """Whether nobody is left out, rounding aside."""
         return bool(response.unserved.sum() <= UNSERVED_ROUNDING * self.people.sum())
 
-    def flow(self, design: Design) -> Response:
+    def can_serve(self, design: Design, deadline: float = math.inf) -> bool:
+        """Whether some response leaves nobody out, if the penalty is high enough for that."""
+        return self.serves_all(self.respond(design, math.inf, deadline))
+
+    def _flow(self, design: Design) -> Response:
         """The best response if the network is a plain flow; else that with endless supplies."""
         network, days = self.network, self.days
         products, _, hubs, _ = network.supply_cost.shape
         opened = np.flatnonzero(design.suppliers)
         prices = Prices(np.zeros(len(network.room)), 0 * network.stock, np.zeros((products, hubs)))
-        if plain := products == hubs == 1:
+        if self._is_plain:
             onward = network.supply_cost[0, opened, 0].T
             stock = (network.stock[0] * design.suppliers)[opened] / days
         else:
@@ -112,7 +177,7 @@ class Recourse:
             + supplied @ links[at, supplier]
             + self.penalty * unserved.sum()
         )
-        if plain:
+        if self._is_plain:
             prices.stock[0, opened] = supplier_price[:-1] / days
             deliveries = np.column_stack([0 * at, opened[supplier], 0 * at, ends[at]])
         else:
@@ -121,6 +186,30 @@ class Recourse:
             supplied = np.tile(supplied, products)
         trips = np.column_stack([groups[group], ends[to]])
         return Response(float(total), unserved, trips, travellers, deliveries, supplied, prices)
+
+    @property
+    def _is_plain(self) -> bool:
+        products, _, hubs, _ = self.network.supply_cost.shape
+        return bool(products == hubs == 1)
+
+    def _is_crowded(self, design: Design) -> bool:
+        room = self.network.open_room(design)
+        pairs = np.count_nonzero(self.people) * np.count_nonzero(room)
+        return bool(pairs >= _MANY_TRIPS and self.people.sum() > _CROWDED * room.sum())
+
+    def _guess(self, design: Design, free: Bools | None = None) -> Response:
+        """Likely trips, which may overfill their ends. So everybody counts as unserved."""
+        network, (room, rates) = self.network, self.network.offers(design, free)
+        prices = Prices(np.zeros(len(room)), 0 * network.stock, np.zeros(network.throughput.shape))
+        closed = np.where(design.suppliers > 0, prices.stock, np.inf)
+        supply = cheapest_supply(network.supply_cost, closed, prices.throughput)[0].sum(axis=0)
+        rates = rates + self.days * supply[:, None]
+        trips = likely_trips(network.travel_cost, self.people, room, rates, self.penalty)
+        nothing = np.empty((0, 4), np.int64), np.empty(0)
+        return Response(math.inf, self.people, *trips, *nothing, prices)
+
+    def _start(self, seed: Response) -> ResponseProgram:
+        return ResponseProgram(self.network, self.people, self.days, self.penalty, seed)
 
     def _fits(self, design: Design, response: Response) -> bool:
         product, supplier, hub, _ = response.deliveries.T

@@ -55,9 +55,13 @@ class Ways:
 
     def costs(self, critical_time: float) -> Floats:
         """By product, store, hub and destination: the cheaper way that is in time."""
-        in_time = np.array(self.hours) <= critical_time  # by road, and by air
-        modes = map(self._mode_costs, range(len(self.rates)))
-        return np.array([np.where(in_time, costs, np.inf).min(axis=0) for costs in modes])
+        late = [hours > critical_time for hours in self.hours]  # by road, and by air
+        cheaper = np.empty((len(self.rates), *late[0].shape))
+        for product, costs in enumerate(cheaper):
+            by_road, by_air = self._mode_costs(product)
+            by_road[late[0]], by_air[late[1]] = np.inf, np.inf
+            np.minimum(by_road, by_air, out=costs)
+        return cheaper
 
     def costliest(self) -> Floats:
         """The same for the costlier way, whatever the time."""

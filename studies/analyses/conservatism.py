@@ -5,8 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...evaluators import Comparison, Estimator, judge_conservatism
-from ...evaluators.comparison import exceeds
+from ...evaluators import Comparison, Estimate, Estimator, judge_conservatism
 from ...evaluators.scoring import scoring_set
 from ...evaluators.statistics.coverage import smallest_set
 from ...scenarios import InputError
@@ -73,7 +72,7 @@ def judge(
     """Judge the policies `names`. A `comparison` that holds the reference too is used again."""
     study, plans = session.study, {name: session.plan(name) for name in names}
     reference = _reference(session, settings)
-    if comparison is None or reference not in comparison.losses:
+    if comparison is None or reference not in comparison.names:
         comparison = session.compare(plans | {reference: session.plan(reference)})
     rate = known.per_year if (known := rate_of(study.hazard)) else 0.0
     judged = [
@@ -81,7 +80,7 @@ def judge(
         for name in names
     ]
     findings = {"conservatism": wording.verdicts(judged, comparison, study.unit, study.scope)}
-    values = judged[0].to_dict() | {"draws": len(comparison.losses), "exact": comparison.exact}
+    values = judged[0].to_dict() | {"draws": comparison.count, "exact": comparison.exact}
     if settings.cover is not None:
         values["calibration"], findings["conservatism_calibration"] = _calibrate(
             session, names[0], settings.cover
@@ -114,10 +113,10 @@ def _calibrate(session: Session, name: str, share: float) -> tuple[dict[str, Any
         )
     plan = Session(resized, session.progress).plan(name)
     scores = session.compare({name: plan}, worst_case=resized.worst_case)
-    above = exceeds(scores.losses[name].to_numpy(), scores.worst[name].bound)
-    outside = above if is_list or scores.outside is None else scores.outside
-    row = {"cover": share, **sizes, **scores.estimator.share(~outside).named("covered")}
+    above = scores.column("above", name).share()
+    outside = scores.column("outside").share() if scores.knows_outside and not is_list else above
+    covered = Estimate(1 - outside.mean, 1 - outside.high, 1 - outside.low)
+    row = {"cover": share, **sizes, **covered.named("covered")}
     row["guarantee"] = scores.worst[name].bound
-    row |= scores.estimator.share(above).named("exceeds_guarantee")
-    row |= scores.estimator.mean(scores.losses[name].to_numpy()).named("mean")
+    row |= above.named("exceeds_guarantee") | scores.column("loss", name).mean().named("mean")
     return row, wording.calibration(name, row, sizes, study.unit, exact, is_list)

@@ -27,18 +27,20 @@ _MOST_DRAWS = 1_000_000  # beyond which the error of the rate is all that is lef
 def economics(session: Session, comparison: Comparison) -> Analysis:
     """Each policy's benefit against its cost, if the study has the table [economics]."""
     study = session.study
-    if "economics" not in study.analyses or not len(comparison.losses.columns):
+    if "economics" not in study.analyses or not comparison.names:
         return Analysis("", {})
     if (rate := rate_of(study.hazard)) is None:
         raise InputError("[economics] needs a hazard that says how often its draws come.")
     given = {key: it for key, it in vars(study.analyses["economics"]).items() if it is not None}
-    terms, plans = Economics(**given), session.feasible(map(str, comparison.losses))
-    count = len(comparison.losses) if comparison.exact else min(len(comparison.losses), _MOST_DRAWS)
+    terms, plans = Economics(**given), session.feasible(comparison.names)
+    count = comparison.count if comparison.exact else min(comparison.count, _MOST_DRAWS)
     before, _ = _damage(study, terms, None, count)
     rows: list[dict[str, Any]] = []
     for name, plan in plans.items():
         after, homes = _damage(study, terms, plan, count)
-        benefit = terms.benefit(before - after, comparison.estimator.on(slice(count)), rate)
+        benefit = terms.benefit(
+            before - after, comparison.first_draws.estimator.on(slice(count)), rate
+        )
         cost = sum(table_of(study.problem, plan).costs.values())
         row = {"policy": name, "cost": cost, **benefit.named("benefit")}
         row |= _per(benefit, cost).named("ratio") | _per(benefit, homes).named("break_even")

@@ -13,10 +13,10 @@ from ..running.session import Session
 
 def metrics(session: Session, comparison: Comparison) -> Analysis:
     """The mean of each of the study's metrics on the scoring draws. One that fails is left out."""
-    study, plans = session.study, session.feasible(map(str, comparison.losses))
+    study, plans = session.study, session.feasible(comparison.names)
     if not study.metrics or not plans:
         return Analysis(study.title, {})
-    scenarios = scoring_set(study.stream, len(comparison.losses))
+    scenarios = scoring_set(study.stream, comparison.count)
     estimator = Estimator(scenarios.weights, comparison.exact, comparison.risk)
     columns, failures = {}, []
 

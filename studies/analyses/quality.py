@@ -7,13 +7,13 @@ from typing import Any, cast
 
 import pandas as pd
 
-from ...evaluators import Comparison
+from ...evaluators import Comparison, Estimate
 from ...evaluators.quality import Quality, Solver
 from ...optim import Context, Solution
-from ...scenarios import InputError, Plan
+from ...scenarios import InputError, Plan, Problem
 from ...scenarios.errors import command_line, listing
 from ...scenarios.settings import checked
-from ...sim import DiscreteHazard
+from ...sim import DiscreteHazard, UncertaintySet
 from ...sim.hazard import support_of
 from ..definition.analysis_settings import QualitySettings
 from ..definition.policy import Optimized
@@ -64,12 +64,12 @@ def assess(session: Session, settings: QualitySettings) -> Analysis:
         )
     plan = session.plan(name)
     scores = session.compare({name: plan}, worst_case=None)
-    mean = scores.estimator.mean(scores.losses[name].to_numpy())
+    mean = scores.column("loss", name).mean()
     row: dict[str, Any] = {"policy": name, **mean.named("mean"), **_optimism(session, name, scores)}
     reduced, gaps = [], list[float]()
-    if solve := _solver(session, settings, plan, gaps):
+    if solve := _solver(session, settings, plan):
         judge = Quality(
-            study.problem, plan, study.stream, len(scores.losses), study.hazard, study.seed, solve
+            study.problem, plan, study.stream, scores.count, study.hazard, study.seed, solve
         )
         gap = judge.gap(settings.batches, settings.batch_draws)
         vss, evpi = judge.vss(_POOL), judge.evpi(settings.foresight_draws)
@@ -77,6 +77,7 @@ def assess(session: Session, settings: QualitySettings) -> Analysis:
         row |= {"optimum_low": mean.low - gap.high, "optimum_high": mean.high}
         sizes = _REDUCED_SIZES if settings.reduce_to is None else settings.reduce_to
         reduced = judge.reduction(sizes, _POOL)
+        gaps = [each.gap or 0 for each in judge.solutions]
     findings = {"quality": wording.assessment(row, study.unit, scores.exact)}
     if reduced:
         findings["quality_reduction"] = wording.reduction(pd.DataFrame(reduced), study.unit)
@@ -90,7 +91,7 @@ def optimism(session: Session, comparison: Comparison) -> Analysis:
     """For each policy that trained on draws, its mean on those against that on fresh ones."""
     rows = [
         {"policy": name, **found}
-        for name in map(str, comparison.losses)
+        for name in comparison.names
         if (found := _optimism(session, name, comparison))
     ]
     return session.analysis({"optimism": wording.optimism(pd.DataFrame(rows))} if rows else {})
@@ -101,14 +102,12 @@ def _optimism(session: Session, name: str, scores: Comparison) -> dict[str, floa
         return {}
     training = session.contexts(name, cast(Optimized, session.policy(name)))().draws(seen)
     own = float(training.probabilities @ session.study.problem.loss(session.plan(name), training))
-    more = scores.estimator.mean(scores.losses[name].to_numpy() - own)
+    more = Estimate(*(each - own for each in scores.column("loss", name).mean()))
     return {"training_draws": seen, "in_sample": own, **more.named("optimism")}
 
 
-def _solver(
-    session: Session, settings: QualitySettings, plan: Plan, gaps: list[float]
-) -> Solver | None:
-    """What solves for other scenarios, if anything can. It adds the gap of each to `gaps`."""
+def _solver(session: Session, settings: QualitySettings, plan: Plan) -> Solver | None:
+    """What solves for other scenarios, if anything can."""
     study, default = session.study, default_reference(session.study)
     if default is None:
         return None
@@ -120,26 +119,34 @@ def _solver(
     exact = support_of(study.hazard) is not None
     gap = (_EXACT_GAP if exact else _SAMPLED_GAP) if settings.gap is None else settings.gap
     seconds = settings.time_limit or (default.time_limit if exact else _SAMPLED_SECONDS)
-
-    def solve(scenarios: Any) -> Solution:
-        session.progress("Solving for other scenarios", 0, 1)
-        context = Context.create(
-            study.problem,
-            DiscreteHazard(scenarios, ""),
-            study.worst_case,
-            seed=study.seed,
-            time_limit=seconds,
+    one = partial(_solve, study.problem, study.worst_case, study.seed, seconds, plan)
+    tasks = session.tasks_for(default)
+    return lambda sets: list(
+        tasks.each(
+            "Solving for other scenarios",
+            [partial(one, partial(optimizer, gap=gap), it) for it in sets],
         )
-        solution: Solution = optimizer(study.problem, context, gap=gap)
-        if solution.plan is None or solution.bound is None:
-            raise PolicyError(
-                f"a solve gave no plan with a bound in {seconds:g} s. Raise 'quality.time_limit'."
-            )
-        if solution.status != "optimal":  # then the assessed plan may be the better one
-            own = float(scenarios.probabilities @ study.problem.loss(plan, scenarios))
-            if own < cast(float, solution.objective):
-                solution = replace(solution, plan=plan, objective=own)
-        gaps.append(solution.gap or 0)
-        return solution
+    )
 
-    return solve
+
+def _solve(
+    problem: Problem,
+    worst_case: UncertaintySet,
+    seed: int,
+    seconds: float,
+    assessed: Plan,
+    optimizer: Any,
+    scenarios: Any,
+) -> Solution:
+    hazard = DiscreteHazard(scenarios, "")
+    context = Context.create(problem, hazard, worst_case, seed=seed, time_limit=seconds)
+    solution: Solution = optimizer(problem, context)
+    if solution.plan is None or solution.bound is None:
+        raise PolicyError(
+            f"a solve gave no plan with a bound in {seconds:g} s. Raise 'quality.time_limit'."
+        )
+    if solution.status != "optimal":  # then the assessed plan may be the better one
+        own = float(scenarios.probabilities @ problem.loss(assessed, scenarios))
+        if solution.objective is None or own < solution.objective:
+            return replace(solution, plan=assessed, objective=own)
+    return solution

@@ -20,7 +20,7 @@ def repeats(session: Session, comparison: Comparison) -> Analysis:
     """Score each repeated policy as a policy, over all its plans, and against its best rival."""
     rows, sentences, failures = [], [], []
     for name, policy in session.study.policies.items():
-        if name not in comparison.losses or not isinstance(policy, Optimized) or policy.repeats < 2:
+        if name not in comparison.names or not isinstance(policy, Optimized) or policy.repeats < 2:
             continue
         plans, failed = session.repeated(name, policy.repeats)
         failures += failed
@@ -47,7 +47,7 @@ def mean_over_plans(scores: Comparison, less: np.ndarray | float = 0.0) -> Estim
 def _over_plans(
     session: Session, comparison: Comparison, name: str, plans: list[Plan]
 ) -> tuple[dict[str, object], str]:
-    draws = min(max(len(comparison.losses), 2), _MOST_DRAWS)
+    draws = min(max(comparison.count, 2), _MOST_DRAWS)
     scores = session.compare(
         {str(at): plan for at, plan in enumerate(plans)}, draws=draws, precision=None
     )
@@ -60,6 +60,6 @@ def _over_plans(
         row |= {f"least_{key}": table[key].min(), f"most_{key}": table[key].max()}
     leads = {}
     if len(others := comparison.policies["mean"].drop(name)):
-        rival = comparison.losses[others.idxmin()]
+        rival = comparison.first_draws.losses[others.idxmin()]
         leads[str(rival.name)] = mean_over_plans(scores, rival.to_numpy()[: len(scores.losses)])
     return row, wording.over_plans(name, plans, mean, leads, session.study.unit)

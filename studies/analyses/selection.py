@@ -57,10 +57,10 @@ def _conservatism(session: Session, comparison: Comparison) -> Analysis:
         if settings.policy
         else [
             name
-            for name in map(str, comparison.losses)
+            for name in comparison.names
             if session.solve(name).criterion in _CAUTIOUS and name != reference
         ]
     )
-    if names and ("conservatism" in study.analyses or reference in comparison.losses):
+    if names and ("conservatism" in study.analyses or reference in comparison.names):
         return judge(session, settings, names, comparison)
     return Analysis("", {})

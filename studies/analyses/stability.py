@@ -8,8 +8,6 @@ import pandas as pd
 
 from ...evaluators import Comparison
 from ...evaluators.decision import Baseline, best_policy
-from ...optim.plugins.command import Command
-from ...optim.plugins.discovery import is_built_in
 from ...scenarios import Plan
 from ..definition.policy import Optimized
 from ..reporting.analyses import stability as wording
@@ -24,14 +22,14 @@ _MOST_DRAWS = 20_000  # enough for paired differences between plans that are muc
 def stability(session: Session, comparison: Comparison, baseline: Baseline | None) -> Analysis:
     """For the recommended policy, or those that the study names, if they plan on draws."""
     settings, rows, decisions, failures = session.study.settings("stability"), [], [], []
-    draws = min(len(comparison.losses), _MOST_DRAWS)
+    draws = min(comparison.count, _MOST_DRAWS)
     for name in settings.policies or filter(None, [best_policy(comparison)]):
         policy = session.policy(name)
-        is_sampled = name in comparison.losses and session.solve(name).training_draws
+        is_sampled = name in comparison.names and session.solve(name).training_draws
         if not is_sampled or not isinstance(policy, Optimized):
             continue
         # Nobody knows how long a user's optimizer takes, so it is run again only on request.
-        is_wanted = "stability" in session.study.analyses or _is_ours(policy)
+        is_wanted = "stability" in session.study.analyses or policy.is_ours
         samples = settings.samples or max(policy.repeats, _DEFAULT_SAMPLES if is_wanted else 1)
         plans, failed = session.repeated(name, samples)
         failures += failed if policy.repeats == 1 else []  # else the repeats have said so
@@ -47,10 +45,6 @@ def stability(session: Session, comparison: Comparison, baseline: Baseline | Non
     if decisions:
         findings["stability_decisions"] = wording.decisions(pd.DataFrame(decisions))
     return session.analysis(findings, failures=failures)
-
-
-def _is_ours(policy: Optimized) -> bool:
-    return is_built_in(policy.optimizer) and not isinstance(policy.optimizer, Command)
 
 
 def _recurrence(session: Session, plans: list[Plan]) -> tuple[dict[str, int], list[dict[str, Any]]]:

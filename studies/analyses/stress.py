@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators import Estimator
-from ...evaluators.comparison import exceeds
 from ...evaluators.scoring import scoring_set
-from ...evaluators.statistics.estimates import TAIL_LEVEL, estimate_in
+from ...evaluators.statistics.estimates import TAIL_LEVEL, estimate_in, exceeds
 from ...evaluators.statistics.rules import find_rule
 from ...scenarios import Plan
 from ...scenarios.arrays import Bools, Floats

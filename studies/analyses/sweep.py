@@ -19,7 +19,7 @@ from ..definition.study import StudyLike
 from ..reporting.analyses import sweep as wording
 from ..reporting.analysis import Analysis, check_suffix
 from ..reporting.output import plain
-from ..running.session import Session
+from ..running.session import Session, solve_on_workers
 
 
 @checked
@@ -71,15 +71,18 @@ def sweep_in(session: Session, settings: SweepSettings) -> Analysis:
     names = session.names(settings.policies or swept)
     variants = [study.changed({key: value}) for value in settings.values]  # all checked at once
     rows, failures, cautions = [], [], list[str]()
-    for value, variant in zip(settings.values, variants, strict=True):
+    shared = [name for name in names if swept and name not in swept]
+    sessions = [replace(session, study=variant, solved={}) for variant in variants]
+    wanted = [(at, name, 0) for at in sessions for name in names if name not in shared]
+    solve_on_workers([*((session, name, 0) for name in shared), *wanted])
+    for value, unlabeled in zip(settings.values, sessions, strict=True):
         label = wording.label(value)
         at = replace(
-            session,
-            study=variant,
+            unlabeled,
             progress=lambda stage, *counts, label=label: session.progress(
                 f"{key} = {label}: {stage}", *counts
             ),
-            solved={name: session.solve(name) for name in names if swept and name not in swept},
+            solved=unlabeled.solved | {name: session.solve(name) for name in shared},
         )
         plans = at.feasible(names)
         crashed = [name for name in names if at.solve(name).status == "failed"]

@@ -46,6 +46,11 @@ class Optimized:
     repeats: int = 1
     isolate: bool = False
 
+    @property
+    def is_ours(self) -> bool:
+        """Whether the optimizer is built in, and so needs nothing but the problem."""
+        return is_built_in(self.optimizer) and not isinstance(self.optimizer, Command)
+
     def solve(self, problem: Problem, contexts: Callable[[], Context]) -> SolvedPlan:
         """The optimizer's answer. A crash is the status "failed"."""
         if not self.isolate:
@@ -75,7 +80,7 @@ class Optimized:
         untouched = context.rng.bit_generator.state
         try:
             solution = self.optimizer(problem, context, **self.options)
-            seconds, timed_out = time.perf_counter() - start, not context.time_left
+            seconds, timed_out = time.perf_counter() - start, context.timed_out
             if before and (changed := changes(before, problem)):
                 raise InputError(
                     f"it changed its input, problem.{listing(changed, 3)}. Copy that first."

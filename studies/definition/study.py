@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field
 
-from ...evaluators.comparison import (
+from ...evaluators.comparing import (
     DEFAULT_DRAWS,
     DEFAULT_MAX_DRAWS,
     DEFAULT_REPLICATIONS,

@@ -125,8 +125,10 @@ class Finding:
 
 def exceedance(comparison: Comparison, names: Iterable[Any], unit: str) -> Plot:
     """The share of draws on which each of these policies loses at least so much."""
-    weights = comparison.estimator.weights
-    series = {name: exceedance_curve(comparison.losses[name].to_numpy(), weights) for name in names}
+    columns = {name: comparison.column("loss", name) for name in names}
+    series = {
+        name: exceedance_curve(it.values, it.estimator.weights) for name, it in columns.items()
+    }
     ends = " Their ends rest on very few draws." if not comparison.exact else ""
     caption = f"Exceedance curves. The lower a curve, the rarer such a loss.{ends}"
     return Plot(caption, unit, "Share of draws with at least this loss", series, "tail")

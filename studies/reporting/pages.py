@@ -34,7 +34,7 @@ class _Section(NamedTuple):
 def render_report(results: Results, maps: Mapping[str, str], plan_map: str | None) -> str:
     """The report. `maps` are SVG by policy, and `plan_map` shows the recommended plan alone."""
     unit, brief, names = loss_unit(results), brief_of(results), tables.scored(results)
-    tails = exceedance(results.comparison, results.losses, unit.heading)
+    tails = exceedance(results.comparison, results.comparison.names, unit.heading)
     curves = results.yearly and return_curves(results.yearly, unit)
     pictures = {}
     if brief:

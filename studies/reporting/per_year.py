@@ -84,7 +84,7 @@ def level_rows(annual: AnnualLosses, names: Sequence[str], unit: Unit) -> list[l
 
 def return_curves(annual: AnnualLosses, unit: Unit) -> Plot:
     """Each policy's loss against its return period."""
-    curves = {name: annual.curve(name) for name in map(str, annual.comparison.losses)}
+    curves = {name: annual.curve(name) for name in annual.comparison.names}
     series = {name: (years.tolist(), levels.tolist()) for name, (years, levels) in curves.items()}
     caption = (
         f"Exceedance curves by return period: one {annual.rate.draw} in so many years is this bad "

@@ -74,7 +74,7 @@ class Results:
     @property
     def ok(self) -> bool:
         """Whether every policy gave a feasible plan."""
-        return len(self.losses.columns) == len(self.plans)
+        return len(self.comparison.names) == len(self.plans)
 
     @property
     def losses(self) -> pd.DataFrame:
@@ -149,7 +149,7 @@ class Results:
     @cached_property
     def yearly(self) -> AnnualLosses | None:
         """What `annual` and `return_levels` come from. Its `curve(policy)` has more periods."""
-        if self.rate is None or not len(self.losses.columns):
+        if self.rate is None or not self.comparison.names:
             return None
         return AnnualLosses(self.comparison, self.rate, self.manifest.get("upfront", {}))
 
@@ -175,7 +175,7 @@ class Results:
             policies[name]["worst_scenario"] = worst.scenario
         for row in self.measures.to_dict("records"):
             policies[row.pop("policy")].setdefault("engine", {})[row.pop("measure")] = row
-        for name in map(str, self.losses) if self.yearly else ():
+        for name in self.comparison.names if self.yearly else ():
             policies[name] |= self._per_year(name)
         for name, figures in self._benefit_cost().items():
             policies[name]["benefit_cost"] = figures

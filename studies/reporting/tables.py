@@ -39,7 +39,7 @@ def ranked(results: Results) -> pd.DataFrame:
 
 def scored(results: Results) -> list[str]:
     """The names of those that have scores, in that order."""
-    return [name for name in ranked(results).index if name in results.losses]
+    return [name for name in ranked(results).index if name in results.comparison.names]
 
 
 def statuses(results: Results) -> dict[str, str]:
@@ -54,7 +54,7 @@ def sampling_basis(results: Results) -> str:
     if comparison.exact:
         return f"exactly, over {counted(draws, 'scenario')}"
     kind = "draws"
-    if comparison.weights is not None:
+    if comparison.is_weighted:
         kind = f"weighted draws, worth {comparison.effective_draws:,.0f} plain ones for a mean"
     return f"on {draws:,} common {kind} (± is a 95% interval)"
 
@@ -69,7 +69,7 @@ def ranking_table(results: Results, *, brief: bool = False) -> TextTable:
     unit, status, rows = loss_unit(results), statuses(results), []
     for name, row in ranked(results).iterrows():
         cells = [str(name), status[str(name)]]
-        if name in results.losses:
+        if name in results.comparison.names:
             cells += [unit.with_error(estimate_in(row))]
             cells += [unit.rough(estimate_in(row, key)) for key in tail]
             cells += [unit.worst(row["worst"], row["worst_bound"]), percent(row["above_worst"])]
@@ -231,7 +231,9 @@ def finding_table(finding: Finding, unit: Unit) -> TextTable:
 def failures(results: Results) -> list[str]:
     """A sentence for each policy that has no scores."""
     return [
-        failure(name, plan) for name, plan in _solved(results).items() if name not in results.losses
+        failure(name, plan)
+        for name, plan in _solved(results).items()
+        if name not in results.comparison.names
     ]
 
 

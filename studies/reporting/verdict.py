@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...evaluators.comparison import Comparison, exceeds
+from ...evaluators.comparison import Comparison
 from ...evaluators.decision import best_policy
 from ...evaluators.formatting import Unit, joined, percent, span
 from ...evaluators.statistics.estimates import FEW_BEHIND_SPREAD, ROUNDING, estimate_in
@@ -19,7 +19,7 @@ _FEW_DRAWS = 20  # a tail statistic that rests on fewer gets a caution
 
 def verdict(comparison: Comparison, unit: Unit, scope: str = "") -> list[str]:
     """Which policy wins on average, and which in the worst case of the set named `scope`."""
-    if not len(comparison.losses.columns):
+    if not comparison.names:
         return ["No policy gave a feasible plan."]
     sentences = [_on_average(comparison, unit)]
     if comparison.worst:
@@ -89,11 +89,11 @@ def left_out_sentence(omissions: Sequence[str]) -> str:
 
 def broken_bounds(comparison: Comparison) -> list[str]:
     """A caution if a draw inside the uncertainty set costs more than the proven worst case."""
-    if comparison.outside is None:
+    if not comparison.knows_outside:
         return []
-    for name, worst in comparison.worst.items():
-        above = exceeds(comparison.losses[name].to_numpy(), worst.bound)
-        if count := int(np.sum(above & ~comparison.outside)):
+    for name in comparison.worst:
+        marks, estimator = comparison.column("refutes", name)
+        if count := estimator.count_of(marks > 0):
             return [
                 f"The worst case of {name} is wrong: it is exceeded in {counted(count, 'draw')} "
                 "inside the uncertainty set. Correct the adversary's bound, or its sizes."
@@ -103,17 +103,17 @@ def broken_bounds(comparison: Comparison) -> list[str]:
 
 def thin_tails(comparison: Comparison) -> list[str]:
     """Which statistics rest on few draws."""
-    if comparison.exact or not len(comparison.losses.columns):
+    if comparison.exact or not comparison.names:
         return []
-    policies, estimator = comparison.policies, comparison.estimator
+    policies = comparison.policies
     remedy = "Take more draws"
-    if comparison.weights is None:
+    if not comparison.is_weighted:
         remedy += f", or set {toml_setting('sampling', value='importance')}"
     for name in policies.index:
-        losses = comparison.losses[name].to_numpy()
+        losses, estimator = comparison.column("loss", name)
         if not np.ptp(losses):
             return [
-                f"{name} loses the same on all {len(losses):,} draws, so its intervals know "
+                f"{name} loses the same on all {comparison.count:,} draws, so its intervals know "
                 f"nothing of rarer ones. {remedy}."
             ]
         above = losses > policies["q95"][name]
@@ -133,11 +133,10 @@ def thin_tails(comparison: Comparison) -> list[str]:
 
 def imprecise(comparison: Comparison, precision: float | None) -> list[str]:
     """A caution if the draws ran out before every mean was known to the `precision` asked for."""
-    losses, knows = comparison.losses, comparison.estimator.knows
-    if not precision or all(knows(it.to_numpy(), precision) for _, it in losses.items()):
+    if not precision or comparison.knows(precision):
         return []
     return [
-        f"The means are not known to {percent(precision)} after {len(losses):,} draws. Raise "
+        f"The means are not known to {percent(precision)} after {comparison.count:,} draws. Raise "
         "'max_draws'."
     ]
 

@@ -11,7 +11,7 @@ from typing import Any
 from ...evaluators import Check, check_plan
 from ...evaluators.checks.claims import Auditor, Measure, Outcome
 from ...evaluators.checks.regression import regressions, stored_scores, unpaired
-from ...evaluators.comparison import Draws
+from ...evaluators.comparing import Draws
 from ...evaluators.execution.tasks import Progress, no_progress
 from ...evaluators.scoring import scoring_set, scoring_stream
 from ...optim import Context
@@ -189,7 +189,7 @@ def _against(
         scores = session.compare({"new": plan, "old": old}, precision=None)
         added, mean = (
             scores.difference("new", "old"),
-            scores.estimator.average(scores.losses["old"].to_numpy()),
+            scores.column("loss", "old").average(),
         )
         bound = scores.worst["old"].bound
     else:

@@ -23,7 +23,7 @@ def find_baseline(
     study: Study, comparison: Comparison, tables: Mapping[str, PlanTable]
 ) -> Baseline | None:
     """Doing nothing, on the scoring draws; None if the problem does not say what that costs."""
-    problem, count = study.problem, len(comparison.losses)
+    problem, count = study.problem, comparison.count
     if not hasattr(problem, "loss_without_plan") or not tables:
         return None
     # A plan that costs nothing has been scored already. One block confirms it is the same.
@@ -31,6 +31,6 @@ def find_baseline(
     for draws in dict.fromkeys([min(block_size(study.hazard), count), count] if empty else [count]):
         idle = np.asarray(problem.loss_without_plan(scoring_set(study.stream, draws)), dtype=float)
         for name in empty:
-            if np.allclose(idle, (own := comparison.losses[name].to_numpy())[: len(idle)], atol=0):
-                return Baseline.of(comparison, own, name)
+            if np.allclose(idle, comparison.first_draws.losses[name][: len(idle)], atol=0):
+                return Baseline.of_policy(comparison, name)
     return Baseline.of(comparison, idle)

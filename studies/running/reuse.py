@@ -1,7 +1,6 @@
 """Solved plans in the cache. One is used again only if all that went into it is unchanged."""
 
 import json
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,36 +18,43 @@ from ..reporting.output import to_json
 PLAN = "plan"
 
 
-def solve_once(
-    study: Study, policy: Optimized, given: Any, solve: Callable[[], SolvedPlan]
-) -> tuple[SolvedPlan, bool]:
-    """What `solve` gives, and whether it came from the cache. `given` is all but the policy.
+class Slot:
+    """The place in the cache for one solve of a `policy`. `given` is all but the policy.
 
     Any other file that the policy's code or options name has to be unchanged too, unless the
     solve itself wrote to it, as to a log.
     """
-    if not study.cache:
-        return solve(), False
-    mentions: set[str] = set()
-    declared = [it for it in policy.options.values() if isinstance(it, Path | TableFile)]
-    key = key_of(
-        PLAN,
-        fingerprint(given, declared),
-        fingerprint(replace(policy, repeats=1), mentions=mentions),
-        policy.optimizer.code_hashes(mentions) if isinstance(policy.optimizer, Command) else "",
-    )
-    before = _hashes(mentions, study)
-    if stored := study.cache.get(key):
+
+    def __init__(self, study: Study, policy: Optimized, given: Any) -> None:
+        self._study, self._mentions, self._key = study, set[str](), None
+        if study.cache:
+            declared = [it for it in policy.options.values() if isinstance(it, Path | TableFile)]
+            program, mentions = policy.optimizer, self._mentions
+            self._key = key_of(
+                PLAN,
+                fingerprint(given, declared),
+                fingerprint(replace(policy, repeats=1), mentions=mentions),
+                program.code_hashes(mentions) if isinstance(program, Command) else "",
+            )
+        self._before = _hashes(self._mentions, study)
+
+    def get(self) -> SolvedPlan | None:
+        """The plan of an earlier solve, if there is one that still holds."""
+        if not (stored := self._study.cache.get(self._key)):
+            return None
         entry = json.loads(stored)
-        if {path: it for path, it in before.items() if path not in entry["wrote"]} == entry["read"]:
-            return SolvedPlan.from_dict(entry["document"]), True
-    if (solved := solve()).feasible:
-        after = _hashes(mentions, study)
-        read = {path: it for path, it in before.items() if after.get(path) == it}
-        wrote = sorted(after.keys() - read.keys())
-        entry = {"document": solved.to_dict(), "read": read, "wrote": wrote}
-        study.cache.put(key, to_json(entry, None).encode())
-    return solved, False
+        read = {path: it for path, it in self._before.items() if path not in entry["wrote"]}
+        return SolvedPlan.from_dict(entry["document"]) if read == entry["read"] else None
+
+    def put(self, solved: SolvedPlan) -> SolvedPlan:
+        """Keep the plan of a solve that has just ended, if it is feasible. Returns it."""
+        if solved.feasible and self._key:
+            after = _hashes(self._mentions, self._study)
+            read = {path: it for path, it in self._before.items() if after.get(path) == it}
+            wrote = sorted(after.keys() - read.keys())
+            entry = {"document": solved.to_dict(), "read": read, "wrote": wrote}
+            self._study.cache.put(self._key, to_json(entry, None).encode())
+        return solved
 
 
 def _hashes(mentions: set[str], study: Study) -> dict[str, str]:

@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any, cast, get_args
 
 from ...evaluators import Comparison
-from ...evaluators.comparison import Draws, Scoring, compare_with
-from ...evaluators.execution.executors import Executor, SerialExecutor, Workers
+from ...evaluators.comparing import Draws, Scoring, compare_with
+from ...evaluators.execution.executors import Executor, SerialExecutor, Workers, perform
+from ...evaluators.execution.pool import Pool
 from ...evaluators.execution.tasks import Progress, Tasks, no_progress, open_executor
 from ...optim import Context
 from ...scenarios import InputError, Plan
@@ -20,7 +21,7 @@ from ..definition.study import Study, StudyLike, as_study
 from ..reporting.analysis import Analysis, assumptions
 from ..reporting.findings import Finding
 from ..reporting.verdict import broken_bounds, failure, imprecise, one_plan, thin_tails
-from .reuse import solve_once
+from .reuse import Slot
 
 
 class PolicyError(RuntimeError):
@@ -95,17 +96,32 @@ class Session:
 
     def optimize(self, name: str, policy: Optimized, repeat: int = 0) -> SolvedPlan:
         """Run an optimizer, unless the cache has its plan."""
-        study, contexts = self.study, self.contexts(name, policy, repeat)
-
-        def solve() -> SolvedPlan:
-            self.progress(f"Solving {name}", 0, 1)
-            answer = policy.solve(study.problem, contexts)
-            self.progress(f"Solving {name}", 1, 1)
-            return answer
-
-        solved, is_reused = solve_once(study, policy, contexts, solve)
-        if is_reused:
+        contexts = self.contexts(name, policy, repeat)
+        slot = Slot(self.study, policy, contexts)
+        if solved := slot.get():
             self.progress(f"Reusing the plan of {name}", 1, 1)
+        else:
+            self.progress(f"Solving {name}", 0, 1)
+            solve = partial(policy.solve, self.study.problem)
+            solved = slot.put(perform(solve, contexts) if policy.is_ours else solve(contexts))
+            self.progress(f"Solving {name}", 1, 1)
+        return self._reviewed(name, policy, repeat, solved)
+
+    def tasks_for(self, policy: Optimized) -> Tasks:
+        """Where a policy's solves go. A user's optimizer may need this process, or its files."""
+        is_free = policy.is_ours or (policy.isolate and isinstance(self.executor, Pool))
+        return self.tasks if is_free else replace(self.tasks, executor=SerialExecutor())
+
+    def _keep(self, name: str, repeat: int, solved: SolvedPlan) -> None:
+        if repeat:
+            self._repeats[name, repeat] = solved
+        else:
+            self.solved[name] = solved
+
+    def _reviewed(
+        self, name: str, policy: Optimized, repeat: int, solved: SolvedPlan
+    ) -> SolvedPlan:
+        study = self.study
         if (
             solved.status == "feasible"
             and solved.timed_out
@@ -124,6 +140,7 @@ class Session:
     def repeated(self, name: str, count: int) -> tuple[list[Plan], list[str]]:
         """The plans of `count` runs of a policy, its own first, and a sentence on each failure."""
         policy, plans, failures = cast(Optimized, self.policy(name)), [self.plan(name)], []
+        solve_on_workers((self, name, repeat) for repeat in range(1, count))
         for repeat in range(1, count):
             self.progress(f"Repeating {name}", repeat, count - 1)
             if (name, repeat) not in self._repeats:
@@ -156,6 +173,8 @@ class Session:
 
     def feasible(self, names: Iterable[str]) -> dict[str, Plan]:
         """The plans of those of the policies that give a feasible one."""
+        names = list(names)
+        solve_on_workers((self, name, 0) for name in names)
         return {name: self.plan(name) for name in names if self.solve(name).feasible}
 
     def failures(self, names: Iterable[str]) -> list[str]:
@@ -181,7 +200,7 @@ class Session:
         cautions += imprecise(comparison, self.study.precision)
         for name, policy in self.study.policies.items():
             is_single = isinstance(policy, Optimized) and policy.repeats == 1
-            if is_single and name in comparison.losses and self.solve(name).randomised:
+            if is_single and name in comparison.names and self.solve(name).randomised:
                 cautions.append(one_plan(name))
         return cautions
 
@@ -192,3 +211,26 @@ class Session:
         more |= {"notes": notes, "unit": study.unit, "left_out": study.left_out}
         more["assumed"] = study.assumed
         return Analysis(study.title, findings, **more)
+
+
+def solve_on_workers(wanted: Iterable[tuple[Session, str, int]]) -> None:
+    """Solve these repeats of policies side by side, as far as their sessions' workers may.
+
+    The sessions share one executor. What is left over is solved when it is asked for.
+    """
+    jobs, ends = [], []
+    for session, name, repeat in wanted:
+        if (name, repeat) in session._repeats or (name in session.solved and not repeat):
+            continue
+        if not isinstance(policy := session.policy(name), Optimized):
+            continue
+        if isinstance(session.tasks_for(policy).executor, SerialExecutor):
+            continue
+        contexts = session.contexts(name, policy, repeat)
+        if (slot := Slot(session.study, policy, contexts)).get() is None:
+            jobs.append(partial(policy.solve, session.study.problem, contexts))
+            ends.append((session, name, policy, repeat, slot))
+    if len(jobs) > 1:
+        answers = ends[0][0].tasks.each(f"Solving {len(jobs)} plans", jobs)
+        for (session, name, policy, repeat, slot), solved in zip(ends, answers, strict=True):
+            session._keep(name, repeat, session._reviewed(name, policy, repeat, slot.put(solved)))

@@ -22,6 +22,7 @@ from ..storage.manifest import PRIVATE, read_manifest
 ENTRIES = (
     "draws.parquet",
     "losses.parquet",
+    "tallies.npz",
     "engine.parquet",
     "approximations.parquet",
     "summary.json",

@@ -1,21 +1,24 @@
 """Draws as a table or a file, a chunk at a time."""
 
+import io
+import shutil
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ...evaluators.execution.tasks import Tasks
+from ...evaluators.parquet import as_arrow, numbered, write_parquet
 from ...evaluators.scoring import chunk_size, draw_tables
-from ...scenarios import Scenarios
+from ...scenarios import InputError, Scenarios
 from ...sim import Stream
+from ...sim.hazard import block_size
 from ..reporting.output import csv_text, to_json, writing
+from .manifest import PRIVATE
 
+_BYTES_PER_LOSS = 4  # after compression, which varies
 SAMPLE_SUFFIXES = (".csv", ".parquet", ".geojson")
 
 
@@ -32,32 +35,29 @@ def numbered_tables(stream: Stream, count: int, tasks: Tasks, weighted: bool) ->
     start = 0
     for table in draw_tables(stream, count, tasks):
         kept = table if weighted else table.drop_columns("weight")
-        yield kept.add_column(0, "draw", [np.arange(start, start + len(table))])
+        yield numbered(kept, start)
         start += len(table)
 
 
-def write_parquet(path: Path, tables: Iterable[Any]) -> None:
-    """Write Arrow tables that have the same columns to one file."""
-    rest = iter(tables)
-    first = next(rest)
-    columns = [it.with_type(pa.string()) if it.type == pa.null() else it for it in first.schema]
-    schema = pa.schema(columns, first.schema.metadata)
-    # Looking for repeats among floats takes most of the time, and finds few.
-    repeating = [it.name for it in columns if it.type != pa.float64() and it.name != "draw"]
-    with (
-        path.open("wb") as file,
-        pq.ParquetWriter(file, schema, use_dictionary=repeating) as writer,
-    ):
-        for table in chain([first], rest):
-            writer.write_table(table.cast(schema))
+def check_disk(folder: Path, stream: Stream, draws: int, policies: int) -> None:
+    """Refuse more draws than the disk of `folder` has room for, judging by the first few."""
+    few = as_arrow(draws_frame(stream.draws(block_size(stream.hazard))))
+    write_parquet(file := io.BytesIO(), [few])
+    size = draws * (file.tell() / len(few) + _BYTES_PER_LOSS * policies)
+    kept = sum(path.stat().st_size for path in (folder / PRIVATE).rglob("*"))
+    if size > (free := shutil.disk_usage(folder).free + kept):
+        raise InputError(
+            f"{folder}: {draws:,} draws would take about {size / 1e9:,.0f} GB there, and "
+            f"{free / 1e9:,.0f} GB are free. Ask for fewer, or choose another --out."
+        )
 
 
 def write_draws(path: Path, chunks: Iterable[tuple[Scenarios, pd.DataFrame]]) -> None:
     """Export scenario sets with their frames, in the format that the suffix of `path` names."""
     with writing(path) as draft:
         if path.suffix.lower() == ".parquet":
-            tables = (pa.Table.from_pandas(frame, preserve_index=False) for _, frame in chunks)
-            write_parquet(draft, tables)
+            with draft.open("wb") as binary:
+                write_parquet(binary, (as_arrow(frame) for _, frame in chunks))
             return
         with draft.open("w", encoding="utf-8", newline="") as file:
             if path.suffix.lower() == ".csv":

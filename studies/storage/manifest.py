@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 RESULTS_KIND, RESULTS_FORMAT = "hazardbench results", 2
+IN_PARTS_FORMAT = 3  # of a very long run; others keep a format that earlier releases can read
 PRIVATE = ".hazardbench"  # the subfolder with the lock and the cache
 
 

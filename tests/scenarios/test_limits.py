@@ -71,7 +71,7 @@ def test_nesting(depth, tmp_path):
 @pytest.mark.parametrize(
     ("name", "changes", "message"),
     [
-        ("tornado-town", {"draws": 10**13}, "GB of memory"),
+        ("tornado-town", {"draws": 10**13}, "the limit is 100,000,000,000"),
         ("tornado-town", {"engine.replications": 10**9}, "less than or equal to 10000000"),
         ("tornado-town", {"problem.generated.size": 10**9}, "less than or equal to 100000"),
         ("evacuation", {"problem.generate": [90_000, 90_000, 5]}, "pairs"),

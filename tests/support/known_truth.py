@@ -104,7 +104,13 @@ def intervals_hold(name, seed, draws):
     found["mean of a randomised policy"] = holds(over_plans, np.mean(list(means.values())))
 
     judge = Quality(
-        Stock(), plans["a"], scoring_stream(hazard, seed), draws, hazard, seed, solve_stock
+        Stock(),
+        plans["a"],
+        scoring_stream(hazard, seed),
+        draws,
+        hazard,
+        seed,
+        lambda sets: [*map(solve_stock, sets)],
     )
     found["optimality gap"] = holds(judge.gap(10, 100), means["a"] - means["c"])
     found["EVPI"] = holds(judge.evpi(100), means["a"] - law.mean())

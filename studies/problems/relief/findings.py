@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -23,7 +22,7 @@ from ....sim.relief import StreetEngine
 from ...definition.policy import Optimized
 from ...definition.study import Study
 from ...reporting.findings import Finding
-from ...running.reuse import solve_once
+from ...running.reuse import Slot
 from ...running.session import Session
 from .bottlenecks import bottlenecks
 
@@ -100,8 +99,8 @@ def _solve(
     policy = cast(Optimized, study.policies[name])
     contexts = Session(replace(study, problem=problem)).contexts(name, policy)
     varied = replace(policy, options={**policy.options, **options})
-    solved, _ = solve_once(study, varied, contexts, partial(varied.solve, problem, contexts))
-    return solved, contexts()
+    slot = Slot(study, varied, contexts)
+    return slot.get() or slot.put(varied.solve(problem, contexts)), contexts()
 
 
 def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:

@@ -17,6 +17,7 @@ _NAMES = ["source", "shelter", "level", "centre", "urban_centre", "store", "even
 _MONEY = [
     "fixed_cost",
     "cost_per_person",
+    "handling_cost",
     "cost_per_mile",
     "cost_per_person_mile",
     "cost_per_kit_mile",

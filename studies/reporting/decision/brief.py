@@ -90,7 +90,7 @@ def cost_sentence(table: PlanTable, unit: Unit) -> str:
 
 
 def _basis(results: Results, name: str) -> str:
-    others = [each for each in map(str, results.losses) if each != name]
+    others = [each for each in results.comparison.names if each != name]
     if not others:
         return f'This is the policy "{name}", the only one that was scored.'
     text = f'This is the policy "{name}", the best of {len(others) + 1} on average'

@@ -130,15 +130,17 @@ def distributions(results: Results) -> str:
     table = ranked(results).dropna(subset="mean")
 
     def draw(axes: Axes) -> None:
-        columns = [results.losses[name].to_numpy() for name in table.index]
-        low, high = min(column.min() for column in columns), table["q99"].max()
+        columns = [results.comparison.column("loss", name) for name in table.index]
+        low, high = min(column.values.min() for column in columns), table["q99"].max()
         edges = np.linspace(low, high if high > low else max(*table["largest_draw"], low + 1), 41)
-        shares = results.comparison.estimator.weights
-        counts = np.array([np.histogram(column, edges, weights=shares)[0] for column in columns])
+        counts = np.array(
+            [np.histogram(it, edges, weights=by.weights)[0] for it, by in columns], float
+        )
+        counts /= [[len(it) if by.weights is None else by.weights.sum()] for it, by in columns]
         heights = 0.85 * np.sqrt(counts / counts.max())
         floors = np.arange(len(table))[::-1]
         for floor, height, name in zip(floors, heights, table.index, strict=True):
-            color = COLORS[list(results.losses).index(name) % len(COLORS)]
+            color = COLORS[results.comparison.names.index(name) % len(COLORS)]
             axes.stairs(floor + height, edges, baseline=floor, fill=True, color=color, alpha=0.8)
         axes.vlines(table["mean"], floors, floors + 0.85, color="black", label="Mean")
         axes.set_yticks(floors + 0.3, [shorten(name) for name in table.index])

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazardbench.evaluators import Estimator, compare
-from hazardbench.evaluators.comparison import exceeds
 from hazardbench.evaluators.statistics.coverage import smallest_set
+from hazardbench.evaluators.statistics.estimates import exceeds
 from hazardbench.scenarios.tornado import Paths
 from hazardbench.sim.location import AnyFailures, independent
 from hazardbench.sim.retrofit import PathSet, tornado, uniform_tornado

@@ -135,7 +135,7 @@ def test_leaving_out_long_detours_changes_no_optimum(tmp_path_factory, seed, cha
 def test_the_bound_needs_no_local_search_on_cases_that_branch(seed, monkeypatch):
     """Unrelated costs make the relaxation fractional, and the tree has to find the plan itself."""
     monkeypatch.setattr(
-        "hazardbench.optim.location.decomposition.polish",
+        "hazardbench.optim.location.master.polish",
         lambda _, sites, value, *__: (sites, value(sites, np.inf)),
     )
     costs = np.random.default_rng(seed).integers(1, 30, (25, 11))

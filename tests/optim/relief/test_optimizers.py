@@ -73,7 +73,7 @@ def test_the_dive_alone_gives_a_valid_bound(seed, monkeypatch):
         **evacuation.generate([60, 12, 8], seed, 2) | {"critical_distance": 260}
     )
     best = solve(problem, "monolithic").objective
-    monkeypatch.delattr("hazardbench.optim.evacuation.dive.solve_extensive")
+    monkeypatch.delattr("hazardbench.optim.relief.extensive._solve")
     solution = solve(problem, gap=0.2)
     assert solution.bound <= best * (1 + 1e-9) <= solution.objective * (1 + 2e-6)
 

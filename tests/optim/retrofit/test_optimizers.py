@@ -8,8 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazardbench.optim import Context, find_optimizer
-from hazardbench.optim.retrofit.local_search import Sample
-from hazardbench.optim.retrofit.optimizers import _knapsack_bound
 from hazardbench.scenarios.retrofit import Retrofit, town_tables
 from hazardbench.sim.retrofit import PathSet, uniform_tornado
 from hazardbench.studies import load_study, solve
@@ -73,10 +71,6 @@ def test_stochastic_equals_brute_force(town):
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(best, abs=1e-6)
     assert problem.loss(solution.plan, paths).mean() == pytest.approx(best, abs=1e-6)
-    assert (
-        _knapsack_bound(Sample(problem, paths.hits(problem.points), paths.probabilities))
-        <= best + 1e-9
-    )
 
 
 @pytest.mark.parametrize("name", ["robust", "stochastic"])

@@ -1,0 +1,53 @@
+"""Hold an integer solver to its deadline.
+
+On a large model, the solvers spend many seconds in steps that never read the clock. Such a model is
+solved in a process of its own, which can be ended.
+"""
+
+import math
+import pickle
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from .quiet import silence
+
+Result = TypeVar("Result")
+
+_LARGE = 30_000  # entries; a smaller model overruns by less than a new process takes to start
+_SOLVER_SHARE, _WRAP_UP = 0.93, 0.3  # it gets this share of the time, less seconds to report
+_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
+
+
+def by_deadline(solve: Callable[[float], Result], entries: int, deadline: float) -> Result | None:
+    """What `solve(seconds)` gives for a model with so many `entries`, or None if it is late.
+
+    `solve` must be picklable, and `deadline` is on the clock of `time.monotonic`.
+    """
+    seconds = deadline - time.monotonic()
+    if entries < _LARGE or math.isinf(seconds):
+        return solve(seconds)
+    if seconds <= _WRAP_UP:
+        return None
+    request = pickle.dumps((solve, time.time() + _SOLVER_SHARE * seconds - _WRAP_UP))
+    command = [sys.executable, "-c", _CHILD, *sys.path]
+    try:
+        ended = subprocess.run(
+            command, input=request, capture_output=True, timeout=deadline - time.monotonic()
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    if ended.returncode:
+        cause = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise RuntimeError(f"the solver's process ended: {cause or 'out of memory, most likely'}")
+    result: Result = pickle.loads(ended.stdout)
+    return result
+
+
+def _serve() -> None:
+    solve, until = pickle.load(sys.stdin.buffer)
+    with silence():
+        result = solve(until - time.time())
+    pickle.dump(result, sys.stdout.buffer)
