@@ -10,7 +10,7 @@ from harness import main, shared, table
 from hazardbench.studies import load_study, solve
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-SHORT, LONG = 3, 30  # seconds
+SECONDS = 3
 
 
 def cases() -> dict[str, tuple[object, dict[str, object], dict[str, dict[str, object]]]]:
@@ -72,10 +72,8 @@ def short_limits() -> None:
 
     def rows() -> Iterator[list[object]]:
         for name, (study, changes, optimizers) in cases().items():
-            if name not in os.environ.get("ONLY", name):
-                continue
             for optimizer, options in optimizers.items():
-                policy = {"optimizer": optimizer, "time_limit": SHORT, **options}
+                policy = {"optimizer": optimizer, "time_limit": SECONDS, **options}
                 found = solve(load_study(study, changes | {"policies": {"it": policy}}), "it")
                 objective = "" if found["objective"] is None else f"{found['objective']:,.6g}"
                 gap = "" if found["gap"] is None else f"{found['gap']:.1%}"
@@ -86,11 +84,10 @@ def short_limits() -> None:
                     found["status"],
                     objective,
                     gap,
-                    found.get("message") or "",
                 ]
 
     table(
-        f"With a limit of {SHORT} s",
+        f"With a limit of {SECONDS} s",
         ["Study", "Optimizer", "Seconds", "Status", "Objective", "Gap"],
         rows(),
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from harness import main, peak_gigabytes, shared, table, timed
 
 from hazardbench.optim import Context, Solution
-from hazardbench.optim.location import reliable, robust
+from hazardbench.optim.location import reliable
 from hazardbench.optim.solvers.milp import Model
 from hazardbench.scenarios.location import ReliableLocation
 from hazardbench.sim.location import AnyFailures, independent
@@ -65,7 +65,7 @@ def grids() -> None:
             problem = ReliableLocation.rail_grid(size)
             hazard = independent(problem)
             solution, seconds = solve(problem, hazard, gap)
-            row = [size, f"{solution.objective:,.3f}", f"{solution.gap:.3%}", f"{seconds:.1f}"]
+            row = [size, f"{solution.objective:,.3f}", f"{solution.gap:.3%}", f"{seconds:.2f}"]
             row.append(PUBLISHED_GAPS[size])
             if size > 10:  # the MIP has no useful bound from 8 on
                 yield [*row, "not run", "", ""]
@@ -101,19 +101,10 @@ def daskin() -> None:
             cities = cities.assign(site=cities["index"], customer=cities["index"])
             problem = ReliableLocation.from_tables(cities, cities)
             hazard = independent(problem, site_probability=0.05)
-            context = Context.create(problem, hazard, AnyFailures(max_failures=2), time_limit=60)
-            answers = {"robust, 2 failures": timed(lambda: robust(problem, context, gap=1e-3))}  # noqa: B023
-            answers["reliable"] = solve(problem, hazard, 1e-3)
-            for name, (solution, seconds) in answers.items():
-                yield [
-                    nodes,
-                    name,
-                    f"{solution.objective:,.0f}",
-                    f"{solution.gap:.3%}",
-                    f"{seconds:.1f}",
-                ]
+            solution, seconds = solve(problem, hazard, 1e-3)
+            yield [nodes, f"{solution.objective:,.0f}", f"{solution.gap:.3%}", f"{seconds:.1f}"]
 
-    table("Daskin's cities", ["Nodes", "Optimizer", "Objective", "Gap", "Seconds"], rows())
+    table("Daskin's cities", ["Nodes", "Objective", "Gap", "Seconds"], rows())
 
 
 def yuba_city() -> None:

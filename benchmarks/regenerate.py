@@ -46,7 +46,8 @@ if __name__ == "__main__":
     wanted = set(sys.argv[1:])
     if unknown := wanted - {word for block in blocks for word in block}:
         sys.exit(f"The manual has no script or benchmark {unknown.pop()!r}.")
-    for block, page in blocks.items():
-        if not wanted or wanted & set(block):
+    # The overview sums up the other tables, so it comes last, and always.
+    for block, page in sorted(blocks.items(), key=lambda each: each[0][0] == "overview"):
+        if not wanted or wanted & set(block) or block[0] == "overview":
             print(*block, flush=True)
             fill(page, *block, measure(*block))

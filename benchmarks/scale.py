@@ -1,22 +1,23 @@
 """Long runs: more workers, more draws, a cluster, kills, and the built-in studies."""
 
 import json
+import os
 import random
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import wait4
 from pathlib import Path
 from statistics import median
 
+import psutil
 from harness import main, shared, table, timed
 
-from hazardbench.evaluators import compare
-from hazardbench.evaluators.scoring import chunk_size
 from hazardbench.studies import available, load_study, solve
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -40,69 +41,109 @@ def _measured(*words: object) -> tuple[float, float]:
 
 
 def _joplin() -> tuple:
-    study = load_study(shared() / "cases/joplin")
+    study = load_study(shared() / "cases/joplin", {"policies.stochastic.gap": 0.001})
     return study, {name: solve(study, name)["plan"] for name in study.policies}
 
 
-def workers(draws: int = 10_000_000, turns: int = 3) -> None:
+def _fixed(plans: dict, folder: Path) -> list[str]:
+    """The options that put these plans in the place of the policies, and leave out the engine."""
+    words = ["--set", "engine.replications=0"]
+    for name, plan in plans.items():
+        (file := folder / f"{name}.json").write_text(json.dumps({"plan": plan}))
+        words += ["--set", f"policies.{name}={{plan={json.dumps(str(file))}}}"]
+    return words
+
+
+def workers(draws: int = 100_000_000) -> None:
     study, plans = _joplin()
-
-    def seconds(count: int = draws, **where: object) -> tuple[float, float]:
-        """Of the whole call, and of this process's own work."""
-        before = time.process_time()
-        _, took = timed(lambda: compare(study.problem, plans, study.hazard, draws=count, **where))
-        return took, time.process_time() - before
-
-    seconds(1000)  # compiles
-    with scratch() as folder, cluster(folder / "far") as (address, _):
-        ways = {
-            "1 worker": {},
-            "2 workers": {"workers": 2},
-            "Dask, 2 workers": {"scheduler": address},
-        }
-        runs = [{name: seconds(**where) for name, where in ways.items()} for _ in range(turns)]
-    chunks = draws / chunk_size(study.stream)
-    took, own = ({name: median(run[name][at] for run in runs) for name in ways} for at in (0, 1))
+    with scratch() as folder:
+        words = [
+            "run",
+            study.place,
+            *_fixed(plans, folder),
+            "--draws",
+            draws,
+            "--out",
+            folder / "out",
+        ]
+        runs = {}
+        for count in (1, 2):
+            runs[count] = _watched(*words, "--workers", count)
+            runs[count]["summary"] = json.loads((folder / "out/summary.json").read_text())
+            size = sum(it.stat().st_size for it in (folder / "out").rglob("*")) / 1e9
+            shutil.rmtree(folder / "out")
+    assert runs[1]["summary"] == runs[2]["summary"]
     rows = (
         [
-            name,
-            ", ".join(f"{run[name][0]:.1f}" for run in runs),
-            f"{took['1 worker'] / took[name]:.2f}",
-            f"{1000 * own[name] / chunks:.1f}",
+            count,
+            f"{it['seconds']:.0f}",
+            f"{runs[1]['seconds'] / it['seconds']:.2f}",
+            f"{it['main']:.2f}",
+            f"{it['worker']:.2f}" if count > 1 else "",
+            f"{it['share']:.2%}" if count > 1 else "",
         ]
-        for name in ways
+        for count, it in runs.items()
     )
-    headings = ["Where", "Seconds", "Times faster, by medians", "Main process, ms per chunk"]
-    table(f"Scoring {len(plans)} plans on {draws:,} draws", headings, rows)
-    billion = 1e9 / chunk_size(study.stream)
-    work, gathering = took["1 worker"] / chunks, own["Dask, 2 workers"] / chunks
-    rows = (
-        [f"{cores:,}", f"{billion * max(work / cores, gathering) / 60:,.1f}"]
-        for cores in (1, 8, 32, 128)
-    )
-    title = f"An estimate for a billion draws: {billion:,.0f} chunks of {1000 * work:.0f} ms"
-    table(title, ["Cores", "Minutes of scoring"], rows)
+    headings = ["Workers", "Seconds", "Times faster", "Peak GB, main", "Peak GB, a worker"]
+    title = f"`run` of {len(plans)} plans on {draws:,} draws, which writes {size:.0f} GB"
+    table(title, [*headings, "Main's share of the scoring"], rows)
+
+
+def _watched(*words: object) -> dict:
+    """A command's seconds and peak gigabytes, and the main process's share of the scoring."""
+    began, process = time.perf_counter(), start(*words, stderr=subprocess.DEVNULL)
+    parent, out = psutil.Process(process.pid), Path(str(words[words.index("--out") + 1]))
+    peaks, scoring = dict[int, float](), []
+    while process.poll() is None:
+        with suppress(psutil.Error, OSError, TypeError):
+            family = [parent, *parent.children()]
+            for each in family:
+                status = Path(f"/proc/{each.pid}/status").read_text()
+                peaks[each.pid] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e9
+            if any(out.glob(".hazardbench/cache/token-*")):
+                scoring.append([sum(each.cpu_times()[:2]) for each in family])
+        time.sleep(0.5)
+    assert process.returncode == 0, words
+    first = next(each for each in scoring if len(each) == len(scoring[-1]))
+    work = [end - begin for begin, end in zip(first, scoring[-1], strict=True)]
+    return {
+        "seconds": time.perf_counter() - began,
+        "main": peaks.pop(process.pid),
+        "worker": max(peaks.values(), default=0),
+        "share": work[0] / sum(work),
+    }
 
 
 def draws() -> None:
     def rows() -> Iterator[list[str]]:
         study, plans = _joplin()
         with scratch() as folder:
-            fixed = []
-            for name, plan in plans.items():
-                (file := folder / f"{name}.json").write_text(json.dumps({"plan": plan}))
-                fixed += ["--set", f"policies.{name}={{plan={json.dumps(str(file))}}}"]
-            words = ["run", study.place, "--set", "engine.replications=0", *fixed]
-            last = None
+            words = ["run", study.place, *_fixed(plans, folder)]
             for count in 10**4, 10**5, 10**6, 10**7:
                 seconds, peak = _measured(*words, "--draws", count, "--out", folder / "out")
                 size = sum(it.stat().st_size for it in (folder / "out").rglob("*")) / 1e9
                 shutil.rmtree(folder / "out")
-                growth, last = f"{seconds / last:.1f}" if last else "", seconds
-                yield [f"{count:,}", f"{seconds:.1f}", growth, f"{peak:.2f}", f"{size:.2f}"]
+                yield [f"{count:,}", f"{seconds:.1f}", f"{peak:.2f}", f"{size:.2f}"]
 
-    headings = ["Draws", "Seconds", "Times the row above", "Peak GB", "GB on disk"]
+    headings = ["Draws", "Seconds", "Peak GB", "GB on disk"]
     table("A whole run of the five plans, on one worker", headings, rows())
+
+
+def first_run(turns: int = 3) -> None:
+    def seconds(cache: Path) -> float:
+        with scratch() as out:
+            options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(cache)}}
+            return timed(lambda: finish("run", "tornado-town", "--out", out, **options))[1]
+
+    times = []
+    for _ in range(turns):
+        with scratch() as cache:
+            times.append((seconds(cache), seconds(cache)))
+    first, later = map(median, zip(*times, strict=True))
+    row = [f"{each:.1f}" for each in (first, later, first - later)]
+    table(
+        f"`run tornado-town`, median of {turns}", ["First run, s", "Later runs", "Compiling"], [row]
+    )
 
 
 def survival() -> None:
@@ -156,4 +197,10 @@ def built_in_studies() -> None:
 
 
 if __name__ == "__main__":
-    main(workers=workers, draws=draws, survival=survival, built_in_studies=built_in_studies)
+    main(
+        workers=workers,
+        draws=draws,
+        first_run=first_run,
+        survival=survival,
+        built_in_studies=built_in_studies,
+    )

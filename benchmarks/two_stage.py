@@ -74,7 +74,7 @@ def peers() -> None:
 
 def _highs(sample: Sample, optimum: float) -> tuple[float, bool]:
     program = sample.extensive_form()
-    found, seconds = timed(lambda: program.solve(seconds=BASELINE_SECONDS))
+    found, seconds = timed(lambda: program._solve(0.0, BASELINE_SECONDS))
     if found.ending == "solved":
         np.testing.assert_allclose(found.objective, optimum, rtol=2 * GAP)
     return seconds, found.ending == "solved"

@@ -10,7 +10,7 @@ from harness import main, shared, table, timed
 
 from hazardbench.evaluators import compare
 from hazardbench.evaluators.formatting import Unit, figure, percent
-from hazardbench.evaluators.scoring import scoring_stream
+from hazardbench.evaluators.scores.scoring import scoring_stream
 from hazardbench.scenarios.tornado import read_spc
 from hazardbench.studies import Study, conservatism, load_study, quality, solve, sweep
 from hazardbench.studies.running.session import Session

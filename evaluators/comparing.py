@@ -17,11 +17,11 @@ from .comparison import Comparison, TalliedComparison
 from .contracts import check_loss, checked_worst, violations_of
 from .execution.executors import Workers
 from .execution.tasks import Progress, Tasks, no_progress, open_executor
-from .scoring import Sampling, Scorer, scoring_stream, simulate, with_approximations
+from .scores.scoring import Sampling, Scorer, scoring_stream, simulate, with_approximations
+from .scores.tallying import MOST_HELD, tally
 from .simulated import MeasureBasis
 from .statistics.coverage import outside
 from .statistics.estimates import RISK
-from .tallying import MOST_HELD, tally
 
 Draws = Annotated[int, Field(ge=2)]  # an interval needs two
 Precision = Annotated[float, Field(gt=0, lt=1)]

@@ -13,11 +13,11 @@ import pandas as pd
 
 from ..scenarios.arrays import Bools, Floats
 from ..sim import WorstCase
-from .columns import Columns, Key, Kind
-from .scoring import Scored
+from .scores.columns import Columns, Key, Kind
+from .scores.scoring import Scored
+from .scores.tallying import Tallied
 from .simulated import MeasureBasis, SimulatedMeasures
 from .statistics.estimates import RISK, ROUNDING, TAIL_LEVEL, Column, Estimate, Estimator
-from .tallying import Tallied
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from ..scenarios.settings import Amount, checked
-from .columns import guarantee_of
 from .comparison import Comparison
 from .formatting import Unit, percent, rounded, with_span
+from .scores.columns import guarantee_of
 from .statistics.estimates import ROUNDING, SHARE_ROUNDING, TAIL_LEVEL, Estimate, exceeds
 
 Verdict = Literal["too cautious", "balanced", "under-protected", "dominated", "not enough draws"]

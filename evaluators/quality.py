@@ -22,7 +22,7 @@ from ..scenarios import Plan, Problem
 from ..scenarios.arrays import Floats
 from ..sim import Hazard, Stream
 from ..sim.hazard import support_of
-from .scoring import scoring_set
+from .scores.scoring import scoring_set
 from .statistics.estimates import RISK, Estimate, Estimator
 from .statistics.reduction import reduce_scenarios
 

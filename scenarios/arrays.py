@@ -18,6 +18,8 @@ OVERSHOOT = 1e-9  # the share by which a total may pass its limit, since sums ar
 SOLVER_ROUNDING = 1e-6  # the share by which a plan may miss a rule: solvers' usual tolerance
 NEAR_WHOLE = 1e-5  # the loosest tolerance of integrality that the common solvers have
 _DECIMAL_ROUNDING = 1e-13  # relative error of a decimal number after a few operations in binary
+# An entry from C is never used, and would add a sixth to the time that compiling takes.
+_LEAN: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -25,9 +27,16 @@ def kernel(function: Function) -> Function:
     import numba
 
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_LEAN)(function))
     except RuntimeError:  # no folder can hold the cache
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(nogil=True, **_LEAN)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """A function that only kernels call. It compiles in less time, with no entry from Python."""
+    from numba.extending import register_jitable
+
+    return cast(Function, register_jitable(**_LEAN)(function))
 
 
 class ReadOnlyArrays:

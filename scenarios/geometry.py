@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints, kernel
+from .arrays import Floats, Ints, subroutine
 
 
-@kernel
+@subroutine
 def squared_distance(x: float, y: float, x0: float, y0: float, x1: float, y1: float) -> float:
     """The squared distance from (x, y) to the segment from (x0, y0) to (x1, y1)."""
     run, rise, east, north = x1 - x0, y1 - y0, x - x0, y - y0

@@ -1,10 +1,12 @@
 """What an uncertainty set and its adversary must provide, and what the adversary returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from ..scenarios import Plan
+import numpy as np
+
+from ..scenarios import Plan, Problem
 from ..scenarios.errors import counted
 from ..scenarios.sets import summary_of
 from .hazard import Hazard, Stream, seed_of
@@ -173,6 +175,13 @@ def describe_set(uncertainty_set: UncertaintySet, problem: Any, hazard: Hazard) 
     scope = scope_of(uncertainty_set, problem, hazard)
     is_known = scope != _ANY_SET
     return f"The worst case is the worst of {scope}." if is_known else uncertainty_set.description
+
+
+def worst_of(problem: Problem, plan: Plan, scenarios: Any) -> WorstCase:
+    """The costliest of some scenarios, which is exact for the set of just those."""
+    losses = problem.loss(plan, scenarios)
+    worst = replace(scenarios[[int(losses.argmax())]], weights=np.ones(1))
+    return WorstCase(float(losses.max()), float(losses.max()), worst.describe(), worst)
 
 
 def scope_of_list(count: int, noun: str = "listed scenario") -> str:

@@ -1,6 +1,5 @@
 """Crews or vehicles that take jobs from one queue, in order."""
 
-import heapq
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -48,16 +47,23 @@ def start_times(now: float, count: float, busy_until: Floats, durations: Floats)
     idle = int(min(count - len(busy_until), len(durations)))
     if idle == len(durations):
         return np.full(idle, float(now))
-    return _start_times(np.concatenate([np.full(idle, float(now)), busy_until]), durations)
+    return _start_times(np.sort(np.append(np.full(idle, float(now)), busy_until)), durations)
 
 
 @kernel
 def _start_times(free_at: Floats, durations: Floats) -> Floats:
-    crews, starts = list(free_at), np.empty(len(durations))
-    heapq.heapify(crews)
+    """`free_at` is a binary heap, which is written out since `heapq` is slow to compile."""
+    starts = np.empty(len(durations))
     for job in range(len(durations)):
-        starts[job] = crews[0]
-        heapq.heapreplace(crews, starts[job] + durations[job])
+        starts[job], at = free_at[0], 0
+        done = starts[job] + durations[job]
+        while 2 * at + 1 < len(free_at):
+            child = 2 * at + 1
+            child += child + 1 < len(free_at) and free_at[child + 1] < free_at[child]
+            if done <= free_at[child]:
+                break
+            free_at[at], at = free_at[child], child
+        free_at[at] = done
     return starts
 
 

@@ -34,7 +34,7 @@ from scipy.special import ndtr, ndtri
 from ..scenarios import Plan, Problem
 from ..scenarios.arrays import Floats
 from ..scenarios.settings import Count, checked
-from .adversary import WorstCase, scope_of_list
+from .adversary import WorstCase, scope_of_list, worst_of
 from .hazard import Hazard, Stream, block_size, seed_of, support_of
 
 _CLIMBERS = 4  # more escape more local optima, but leave fewer tries for each
@@ -96,9 +96,8 @@ class HillClimbingAdversary:
         found = listed or Stream(self.hazard, seed_of("search")).draws(block_size(self.hazard))
         if listed is None:
             found = found.join([found, self._climb(plan, time.monotonic() + time_limit)])
-        losses = self.problem.loss(plan, found)
-        worst, loss = replace(found[[int(losses.argmax())]], weights=np.ones(1)), losses.max()
-        return WorstCase(float(loss), float(loss if listed else math.inf), worst.describe(), worst)
+        worst = worst_of(self.problem, plan, found)
+        return worst if listed else replace(worst, bound=math.inf)
 
     def sizes(self, scenarios: Any) -> dict[str, Floats]:
         """No setting limits the set: it holds every draw."""

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..evaluators.annual import upfront_loss
 from ..evaluators.execution.tasks import Progress, no_progress
-from ..evaluators.parquet import as_arrow
-from ..evaluators.scoring import DRAWS, scoring_set
-from ..evaluators.tallying import MOST_HELD, PART
+from ..evaluators.scores.parquet import as_arrow
+from ..evaluators.scores.scoring import DRAWS, scoring_set
+from ..evaluators.scores.tallying import MOST_HELD, PART
 from ..optim.plugins.command import Command
 from ..scenarios import InputError
 from ..scenarios.limits import check_draws

@@ -11,7 +11,7 @@ from ...sim.hazard import exact_mean_of
 from ..comparing import DEFAULT_DRAWS, DEFAULT_SEARCH_SECONDS, Draws, compare
 from ..contracts import violations_of
 from ..execution.tasks import Progress, no_progress
-from ..scoring import Sampling
+from ..scores.scoring import Sampling
 from ..statistics.estimates import Estimate
 from .claims import Outcome
 

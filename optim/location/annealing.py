@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 from ...scenarios.location.siting import Siting
 from .local_search import BUDGET_SLACK, neighbors, round_off
 
@@ -97,7 +97,7 @@ def _move(instance: _Instance, opened: Bools, chances: Floats, temperature: floa
     return spent
 
 
-@kernel
+@subroutine
 def _rank(
     costs: Floats, members: Ints, customer: int, nearest: Ints, first: Floats, second: Floats
 ) -> None:

@@ -148,7 +148,7 @@ class Master:
         least = max(least, MIN_VIOLATION)
         error = _INTEGRAL_ERROR if integral else _FRACTIONAL_ERROR
         tolerance = error * least / max(self._weights.sum(), TINY)
-        planes = self.mean.planes(shares, self.mean.routes, tolerance)
+        planes = self.mean.planes(shares, self.mean.routes, tolerance, self.deadline)
         added = self._cut_customers(planes, values, least)
         if self.pool:
             estimate = values[self._estimates].sum() + values[self._excess].sum() + least

@@ -23,6 +23,7 @@ independent failures without listing them.
 A limit on backups (`max_backups`) can only raise a cost, so the planes stay valid under it.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -84,7 +85,9 @@ class ScenarioMean:
     def _failed_in(self) -> Ints:
         return scenario_bits(self.outages.failed)
 
-    def planes(self, opened: Floats, routes: Routes, tolerance: float) -> Planes:
+    def planes(
+        self, opened: Floats, routes: Routes, tolerance: float, deadline: float = math.inf
+    ) -> Planes:
         """The planes on these `routes` that touch the mean at `opened`. They need no tolerance."""
         scenarios = self.outages.failed, self.outages.weights
         return Planes(*scenario_planes(routes, self.problem.terms, opened, *scenarios))
@@ -103,10 +106,17 @@ class IndependentMean:
         routes = self.problem.usable(self.routes, opened)
         return self.problem.independent_mean(routes, opened, self.chances)[1]
 
-    def planes(self, opened: Floats, routes: Routes, tolerance: float) -> Planes:
-        """The planes on these `routes`, within about `tolerance` of the mean at `opened`."""
+    def planes(
+        self, opened: Floats, routes: Routes, tolerance: float, deadline: float = math.inf
+    ) -> Planes:
+        """The planes on these `routes`, within about `tolerance` of the mean at `opened`.
+
+        Past `deadline` they are still valid, but no longer near.
+        """
         problem, chances = self.problem, self.chances
-        found = problem.independent_planes(routes, problem.terms, opened, chances, tolerance)
+        found = problem.independent_planes(
+            routes, problem.terms, opened, chances, tolerance, deadline
+        )
         planes = Planes(*found[:2])
         if problem.max_backups is None or problem.needed > 1:
             return planes
@@ -118,7 +128,9 @@ class IndependentMean:
         end = np.minimum(np.where(full, in_order, np.inf).min(axis=1), problem.penalty)
         nearer = routes.only(routes.cost < end[routes.customer])
         terms = problem.terms._replace(penalty=end)
-        level, saving, _ = problem.independent_planes(nearer, terms, opened, chances, tolerance)
+        level, saving, _ = problem.independent_planes(
+            nearer, terms, opened, chances, tolerance, deadline
+        )
         all_fail = np.sort(chances[: len(opened)])[:length].prod()
         return planes.or_higher(Planes(level + all_fail * (problem.penalty - end), saving), opened)
 

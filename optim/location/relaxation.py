@@ -44,7 +44,7 @@ def relaxed_bounds(mean: Mean, opened: Bools, objective: float, deadline: float)
     for _ in range(_MOST_ROUNDS):
         if time.monotonic() > deadline:
             return
-        planes = mean.planes(point, mean.routes, tolerance)
+        planes = mean.planes(point, mean.routes, tolerance, deadline)
         level, saving = demand * planes.level, demand[:, None] * planes.saving
         at_point = cost[:sites] @ point + (level - saving @ point).sum()
         is_small = (saving >= 0) & (saving < _ZERO_SAVING * level[:, None])

@@ -123,7 +123,7 @@ class Task:
             objective = self.value(design, deadline + LAST_PRICING)
         plan = self.problem.plan(design)
         if math.isinf(objective):
-            return Solution(plan)
+            return self._stated(Solution(plan, bound=bound))
         return self._stated(Solution.bounded(plan, objective, min(bound, objective), gap, None))
 
     def guess(self) -> Solution:

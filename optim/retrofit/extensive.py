@@ -30,7 +30,7 @@ import time
 import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
-from ...scenarios.kernels.knapsack import best_choice
+from ...scenarios.kernels.knapsack import best_choices
 from ...scenarios.retrofit import Retrofit
 from ..solvers.milp import Model
 from ..solvers.tolerances import LEAST_SCALE
@@ -157,7 +157,7 @@ class ExtensiveForm:
         values[self._spent] = max(float(self._cost @ values[self._retrofit]), self._least_spent)
         slots = self._slots(values)
         recovery = self.problem.recovery(slots)
-        chosen = np.array([best_choice(recovery.menu, hit) for hit in self.hits])
+        chosen = best_choices(recovery.menu, self.hits)
         draw, at, under, option = self._paid
         values[self._recovery] = (slots[at] == under) & (chosen[draw, at] == option)
         if self._largest is not None:

@@ -21,7 +21,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats.qmc import Halton
 
-from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 from ...scenarios.failures import Outages
 from ...scenarios.sensors import Sensors
 from ...scenarios.sensors.trilateration import fix
@@ -102,7 +102,7 @@ def _mean_error(setup: _Setup, opened: Bools, failed: Bools, weights: Floats, ca
     return total
 
 
-@kernel
+@subroutine
 def _key(target: int, sites: Ints) -> int:
     """A 64-bit hash, whose products wrap around."""
     key = 2 * target + 1
@@ -111,7 +111,7 @@ def _key(target: int, sites: Ints) -> int:
     return key
 
 
-@kernel
+@subroutine
 def _trial_error(setup: _Setup, target: int, used: Ints) -> float:
     sensors, (x, y) = setup.sites[used], setup.targets[target]
     distances, total = np.hypot(sensors[:, 0] - x, sensors[:, 1] - y), 0.0

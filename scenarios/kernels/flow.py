@@ -51,7 +51,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, kernel
+from ..arrays import Bools, Floats, Ints, kernel, subroutine
 
 # A label must fall by this share of penalty plus holding, or rounding could cycle without end.
 _LEAST_IMPROVEMENT = 1e-13
@@ -96,7 +96,7 @@ def make_network(nodes: int, tail: Ints, head: Ints, length: Floats) -> Network:
     return Network(origin, np.column_stack([length, -length]).ravel(), first, leaving)
 
 
-@kernel
+@subroutine
 def _bottleneck(
     origin: Ints, residual: Floats, via: Ints, node: int, amount: float
 ) -> tuple[float, int]:
@@ -106,7 +106,7 @@ def _bottleneck(
     return amount, node
 
 
-@kernel
+@subroutine
 def _augment(origin: Ints, residual: Floats, via: Ints, node: int, amount: float) -> int:
     """Send `amount` along the arcs that lead to `node`, and return where they start."""
     while via[node] >= 0:
@@ -156,7 +156,7 @@ def route(
     return cost
 
 
-@kernel
+@subroutine
 def _remove_drift(origin: Ints, capacity: Floats, residual: Floats, via: Ints, node: int) -> None:
     """Make flow and room on the path to `node` sum to the capacity, which a full arc carries."""
     while via[node] >= 0:
@@ -166,7 +166,7 @@ def _remove_drift(origin: Ints, capacity: Floats, residual: Floats, via: Ints, n
         residual[2 * arc] = capacity[arc] - residual[2 * arc + 1]
 
 
-@kernel
+@subroutine
 def least_duals(
     network: Network, rates: Rates, residual: Floats, short: Floats, value: Floats
 ) -> None:
@@ -181,7 +181,7 @@ def least_duals(
     value *= -1
 
 
-@kernel
+@subroutine
 def _bellman_ford(
     network: Network, residual: Floats, rates: Rates, label: Floats, via: Ints, backwards: int
 ) -> None:
@@ -264,7 +264,7 @@ def place(
     return traveling, residual[2 * count + 1 :: 2].copy().reshape(count, suppliers), price
 
 
-@kernel
+@subroutine
 def _dijkstra(
     network: Network,
     residual: Floats,
@@ -313,7 +313,7 @@ def _dijkstra(
                 node += count
 
 
-@kernel
+@subroutine
 def _arrive(groups: _Groups, group: int, at: int, amount: float) -> None:
     """Add people of a group to a destination, whose moves that group may now be cheapest for."""
     cost, traveling, mover, move_cost, _, _ = groups
@@ -324,7 +324,7 @@ def _arrive(groups: _Groups, group: int, at: int, amount: float) -> None:
             move_cost[at, other] = cost[group, other] - cost[group, at]
 
 
-@kernel
+@subroutine
 def _refresh(groups: _Groups, at: int) -> None:
     """Find new moves from a destination, in place of those whose group has left it."""
     cost, traveling, mover, move_cost, stale, _ = groups

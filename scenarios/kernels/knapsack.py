@@ -21,11 +21,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, kernel, resolution
+from ..arrays import Bools, Floats, Ints, kernel, resolution, subroutine
 from ..errors import InputError
 
 EXACT = np.nan  # a target that no comparison meets
 _MOST_CHANGES = 20_000_000  # each takes 24 bytes, so a harder instance is refused
+_FIRST_CHANGES = 64  # the table of changes starts so small, and doubles
 _STEP_MARGIN = 0.999  # of the gains' resolution, so that rounding cannot hide a whole step
 _LEAST_STEP = 1e-12  # of the largest gain, where gains have no resolution: less is rounding
 _TOO_HARD = (
@@ -83,9 +84,34 @@ def upgrade_costs(menu: Menu) -> Floats:
 
 def best_choice(menu: Menu, offered: Bools | None = None) -> Ints:
     """The slot of each item in an optimal solution; 0 for the items not `offered`."""
-    choice = np.zeros(len(menu.cost), dtype=np.int64)
-    pack(menu, np.ones(len(choice), dtype=bool) if offered is None else offered, choice, EXACT)
-    return choice
+    offered = np.ones(len(menu.cost), dtype=bool) if offered is None else offered
+    return np.asarray(best_choices(menu, offered[None])[0])
+
+
+def best_choices(menu: Menu, offered: Bools) -> Ints:
+    """The same for each row of `offered`."""
+    choices = np.empty(offered.shape, np.int64)
+    _pack_rows(menu, np.ascontiguousarray(offered), np.zeros(offered.shape[1]), choices)
+    return choices
+
+
+def best_remainders(menu: Menu, offered: Bools, amounts: Floats) -> Floats:
+    """For each row of `offered`, the sum of its items' `amounts` less the most that they gain."""
+    return _pack_rows(menu, offered, amounts, np.empty((1, len(amounts)), np.int64))
+
+
+@kernel
+def _pack_rows(menu: Menu, offered: Bools, amounts: Floats, choices: Ints) -> Floats:
+    """`choices` has a row for each of `offered`, or just one if they are not wanted."""
+    remainders = np.empty(len(offered))
+    for row in range(len(offered)):
+        total, count = 0.0, 0
+        for item in range(len(amounts)):
+            total, count = total + amounts[item] * offered[row, item], count + offered[row, item]
+        if count or len(choices) == len(offered):
+            total -= pack(menu, offered[row], choices[row % len(choices)], EXACT)
+        remainders[row] = total
+    return remainders
 
 
 @kernel
@@ -95,7 +121,8 @@ def pack(menu: Menu, offered: Bools, choice: Ints, target: float) -> float:
     Unless `target` is EXACT, it may stop at any solution once it knows whether the optimum
     reaches `target`.
     """
-    choice[:] = 0
+    for item in range(len(choice)):
+        choice[item] = 0
     spent = gained = 0.0
     for upgrade in range(len(menu.upgrade_item)):
         item, slot = menu.upgrade_item[upgrade], menu.upgrade_slot[upgrade]
@@ -115,30 +142,39 @@ def pack(menu: Menu, offered: Bools, choice: Ints, target: float) -> float:
     return gained
 
 
-@kernel
+@subroutine
 def _revise(
     menu: Menu, offered: Bools, choice: Ints, left: float, gained: float, price: float
 ) -> float:
     """Improve the relaxation's whole part, which leaves `left` unspent, to the optimum."""
     ceiling = gained + price * left
-    items, distances = _candidates(menu, offered, choice, price, price * left - menu.least_step)
+    distances = np.empty(len(offered))
+    items = np.empty(len(offered), np.int64)
+    slack = price * left - menu.least_step
+    waiting = _candidates(menu, offered, choice, price, slack, items, distances)
     # A state is (overspend, gain, its last change); a change is (the one before, item, slot).
     states = np.empty((1, 3))
     states[0, 0], states[0, 1], states[0, 2] = -left, gained, 0
-    changes = [(0, 0, 0)]
+    changes, made = np.empty((_FIRST_CHANGES, 3), np.int64), 1
     best, best_change = gained, 0
-    while len(states) and len(items):
+    while len(states) and waiting:
         nearest = 0
-        for at in range(len(items)):
+        for at in range(waiting):
             if distances[at] < distances[nearest]:
                 nearest = at
-        item, distance = items.pop(nearest), distances.pop(nearest)
+        item, distance, waiting = items[nearest], distances[nearest], waiting - 1
+        for at in range(nearest, waiting):
+            items[at], distances[at] = items[at + 1], distances[at + 1]
         before = states
         for slot in range(menu.cost.shape[1]):
             cost = menu.cost[item, slot] - menu.cost[item, choice[item]]
             gain = menu.gain[item, slot] - menu.gain[item, choice[item]]
             if slot == choice[item] or ceiling + gain - price * cost < best + menu.least_step:
                 continue
+            if made + len(before) > len(changes):
+                earlier, changes = changes, np.empty((2 * (made + len(before)), 3), np.int64)
+                for at in range(3 * made):
+                    changes[at // 3, at % 3] = earlier[at // 3, at % 3]
             merged = np.empty((len(states) + len(before), 3))
             count = kept = moved = 0
             highest = -np.inf
@@ -158,28 +194,34 @@ def _revise(
                 if min(value - highest, value - rate * over - best) < menu.least_step:
                     continue
                 if moves:
-                    changes.append((change, item, slot))
-                    change = len(changes) - 1
+                    changes[made, 0], changes[made, 1], changes[made, 2] = change, item, slot
+                    change, made = made, made + 1
                 if over <= 0 and value > best:
                     best, best_change = value, change
                 merged[count, 0], merged[count, 1], merged[count, 2] = over, value, change
                 highest = value
                 count += 1
             states = merged[:count]
-        if len(changes) > _MOST_CHANGES:
+        if made > _MOST_CHANGES:
             raise InputError(_TOO_HARD)
     while best_change:
-        best_change, item, slot = changes[best_change]
-        choice[item] = slot
+        choice[changes[best_change, 1]] = changes[best_change, 2]
+        best_change = changes[best_change, 0]
     return best
 
 
-@kernel
+@subroutine
 def _candidates(
-    menu: Menu, offered: Bools, choice: Ints, price: float, slack: float
-) -> tuple[list[int], list[float]]:
-    """The items that can change for at most `slack`, and how far their rates are from `price`."""
-    items, distances = [0][:0], [0.0][:0]  # empty, but typed for numba
+    menu: Menu,
+    offered: Bools,
+    choice: Ints,
+    price: float,
+    slack: float,
+    items: Ints,
+    distances: Floats,
+) -> int:
+    """How many `items` can change for at most `slack`, at what `distances` from `price`."""
+    count = 0
     for item in range(len(offered)):
         if not offered[item]:
             continue
@@ -190,6 +232,5 @@ def _candidates(
             if cost != 0 and regret <= slack:
                 distance = min(distance, max(regret, 0.0) / abs(cost))
         if distance < np.inf:
-            items.append(item)
-            distances.append(distance)
-    return items, distances
+            items[count], distances[count], count = item, distance, count + 1
+    return count

@@ -4,7 +4,6 @@ On a large model, the solvers spend many seconds in steps that never read the cl
 solved in a process of its own, which can be ended.
 """
 
-import math
 import pickle
 import subprocess
 import sys
@@ -16,7 +15,8 @@ from .quiet import silence
 
 Result = TypeVar("Result")
 
-_LARGE = 30_000  # entries; a smaller model overruns by less than a new process takes to start
+_OVERRUN_PER_ENTRY = 3e-5  # seconds; about three times what HiGHS took on the relief networks
+_ALLOWED_SECONDS, _ALLOWED_SHARE = 1.0, 0.08  # so small an overrun is not worth a new process
 _SOLVER_SHARE, _WRAP_UP = 0.93, 0.3  # it gets this share of the time, less seconds to report
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
@@ -27,7 +27,7 @@ def by_deadline(solve: Callable[[float], Result], entries: int, deadline: float)
     `solve` must be picklable, and `deadline` is on the clock of `time.monotonic`.
     """
     seconds = deadline - time.monotonic()
-    if entries < _LARGE or math.isinf(seconds):
+    if _OVERRUN_PER_ENTRY * entries <= max(_ALLOWED_SECONDS, _ALLOWED_SHARE * seconds):
         return solve(seconds)
     if seconds <= _WRAP_UP:
         return None

@@ -32,7 +32,7 @@ The penalty is the cost that follows the last site. The recursion is our own.
 
 import numpy as np
 
-from ..arrays import Floats, Ints, kernel
+from ..arrays import Floats, Ints, kernel, subroutine
 from .recourse import FULL, NO_PART, Routes, Terms
 
 _MOST_LEAVES = 200_000  # in one customer's tree; more would narrow the doubt, and take longer
@@ -64,7 +64,7 @@ def tree_planes(
     return level, saving, doubt
 
 
-@kernel
+@subroutine
 def _walk(
     routes: Routes,
     terms: Terms,
@@ -123,7 +123,7 @@ def _walk(
     return level, doubt, False
 
 
-@kernel
+@subroutine
 def _passable(needs: Ints, route: int, clear: Floats) -> float:
     """The chance that all crossings of a route are clear."""
     chance = 1.0

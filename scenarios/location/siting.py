@@ -1,6 +1,7 @@
 """What reliable location and sensor placement share: open some sites, which may then fail."""
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,7 @@ from .plan_table import read_rows
 from .recourse import Routes, Terms, unit_costs
 
 _CELLS_AT_ONCE = 1 << 21  # scenarios times customers in a block, which takes 16 MB
+_TREES_AT_ONCE = 64  # customers; the clock is read between them, at least about once a second
 _BRANCH_TOLERANCE = 1e-14  # of the loss without failures; a branch worth less is near rounding
 _CANCELLATION = 1e-12  # of the offset; a smaller loss is what rounding left of zero
 
@@ -156,12 +158,32 @@ class Siting(ReadOnlyArrays):
         return float(self._tidy(low)), float(self._tidy(low + self.demand @ doubt))
 
     def independent_planes(
-        self, routes: Routes, terms: Terms, opened: Floats, chances: Floats, tolerance: float
+        self,
+        routes: Routes,
+        terms: Terms,
+        opened: Floats,
+        chances: Floats,
+        tolerance: float,
+        deadline: float = math.inf,
     ) -> tuple[Floats, Floats, Floats]:
-        """What `tree_planes` gives, by the quicker chain if only sites can fail."""
+        """What `tree_planes` gives, by the quicker chain if only sites can fail.
+
+        Customers whose turn comes after `deadline` get the plane 0.
+        """
+        count = len(self.customers)
         if self.is_direct:
-            return *chain_planes(routes, terms, opened, chances), np.zeros(len(self.customers))
-        return tree_planes(routes, terms, opened, chances, tolerance)
+            return *chain_planes(routes, terms, opened, chances), np.zeros(count)
+        level, saving = np.zeros(count), np.zeros((count, len(opened)))
+        doubt = terms.needed * terms.penalty
+        for start in range(0, count, _TREES_AT_ONCE):
+            if time.monotonic() > deadline:
+                break
+            some = slice(start, start + _TREES_AT_ONCE)
+            own = routes._replace(first=routes.first[start:])
+            their = Terms(terms.demand[some], terms.penalty[some], terms.needed)
+            found = tree_planes(own, their, opened, chances, tolerance)
+            level[some], saving[some], doubt[some] = found
+        return level, saving, doubt
 
     @cached_property
     def is_direct(self) -> bool:

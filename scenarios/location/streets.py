@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Floats, Ints, kernel
+from ..arrays import Bools, Floats, Ints, kernel, subroutine
 from ..failures.outages import distinct_rows
 from ..streets.chains import contracted
 from ..streets.network import NO_CROSSING, Network
@@ -156,7 +156,7 @@ def _search(start: Floats, between: Floats, shut: Bools, horizon: float) -> tupl
                 reach[gate], previous[gate] = least + between[nearest, gate], nearest
 
 
-@kernel
+@subroutine
 def _search_without(
     out: Bools, sites: Ints, from_site: _Drives, between: Floats, part: Ints, horizon: float
 ) -> tuple[Bools, Floats, Ints]:
@@ -168,7 +168,7 @@ def _search_without(
     return out, reach, previous
 
 
-@kernel
+@subroutine
 def _route(
     search: tuple[Bools, Floats, Ints],
     sites: Ints,

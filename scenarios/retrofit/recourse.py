@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, kernel
-from ..kernels.knapsack import EXACT, Menu, pack
+from ..arrays import Bools, Floats, Ints
+from ..kernels.knapsack import Menu, best_remainders
 from ..tornado.paths import Paths
 
 _CELLS_AT_ONCE = 1 << 22  # paths times locations in a block, which takes 4 MB
@@ -48,7 +48,7 @@ class Recovery(NamedTuple):
 
     def losses_of(self, hits: Bools) -> Floats:
         """The same for each row of `hits`."""
-        return self.upfront + _losses_of(self.unaided, self.menu, hits)
+        return self.upfront + np.maximum(best_remainders(self.menu, hits, self.unaided), 0)
 
     def losses(self, points: Floats, paths: Paths) -> Floats:
         """People dislocated by each path, for locations at `points`."""
@@ -84,15 +84,3 @@ class Aftermath(NamedTuple):
         return np.bincount(np.arange(count).repeat(np.diff(self.first)), values, count).astype(
             float
         )
-
-
-@kernel
-def _losses_of(unaided: Floats, menu: Menu, hits: Bools) -> Floats:
-    losses, choice = np.zeros(len(hits)), np.empty(len(unaided), dtype=np.int64)
-    for row in range(len(hits)):
-        total = 0.0
-        for location in range(len(unaided)):
-            total += unaided[location] * hits[row, location]
-        if total > 0:
-            losses[row] = max(total - pack(menu, hits[row], choice, EXACT), 0.0)
-    return losses

@@ -20,7 +20,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import TINY, Floats, kernel
+from ..arrays import TINY, Floats, kernel, subroutine
 from ..errors import InputError
 from ..settings import Amount, check_value
 
@@ -135,7 +135,7 @@ def _fix_all(sensors: Floats, ranges: Floats, logs: bool) -> Floats:
     return positions
 
 
-@kernel
+@subroutine
 def _scatter(sensors: Floats) -> tuple[float, float, float, float, float]:
     """The sensors' middle, and their sums of squares and products around it."""
     x0, y0, xx, xy, yy = sensors[:, 0].mean(), sensors[:, 1].mean(), 0.0, 0.0, 0.0
@@ -145,7 +145,7 @@ def _scatter(sensors: Floats) -> tuple[float, float, float, float, float]:
     return x0, y0, xx, xy, yy
 
 
-@kernel
+@subroutine
 def _spans_the_plane(sensors: Floats) -> bool:
     if len(sensors) < 3:
         return False
@@ -190,7 +190,7 @@ def fix(sensors: Floats, ranges: Floats, logs: bool) -> tuple[float, float]:
     return best[1], best[2]
 
 
-@kernel
+@subroutine
 def _descend(
     sensors: Floats, ranges: Floats, logs: bool, x: float, y: float, size: float
 ) -> tuple[float, float, float]:
@@ -216,7 +216,7 @@ def _descend(
     return here[0], x, y
 
 
-@kernel
+@subroutine
 def _expand(
     sensors: Floats, ranges: Floats, logs: bool, x: float, y: float
 ) -> tuple[float, float, float, float, float, float]:

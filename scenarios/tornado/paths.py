@@ -71,7 +71,9 @@ class Paths(Scenarios):
 
     def hits(self, points: Floats) -> Bools:
         """Whether each path (row) hits each of the points (column), given in miles."""
-        return _hit_matrix(np.array(points, dtype=float), self.ends, self.half_width)
+        hit = np.empty((len(self.ends), len(points)), bool)
+        _mark_hits(np.array(points, dtype=float), self.ends, self.half_width, hit)
+        return hit
 
     def to_frame(self) -> pd.DataFrame:
         """One row per path. Headings are degrees clockwise from north."""
@@ -119,11 +121,9 @@ def in_miles(length: float) -> str:
 
 
 @kernel
-def _hit_matrix(points: Floats, ends: Floats, half_width: Floats) -> Bools:
-    hit = np.empty((len(ends), len(points)), dtype=np.bool_)
+def _mark_hits(points: Floats, ends: Floats, half_width: Floats, hit: Bools) -> None:
     for draw in range(len(ends)):
         x0, y0, x1, y1 = ends[draw, 0], ends[draw, 1], ends[draw, 2], ends[draw, 3]
         reach = (half_width[draw] + TOLERANCE_MI) ** 2
         for at in range(len(points)):
             hit[draw, at] = squared_distance(points[at, 0], points[at, 1], x0, y0, x1, y1) <= reach
-    return hit

@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 from ...scenarios.hurricane.tracks import STEP_HOURS, Tracks
 from ...scenarios.land import CELLS_PER_DEGREE, SHARES_PER_DEGREE, land_mask, land_shares, on_land
 from .climatology import BACKGROUND_KT, CELL_DEGREES, WIND_NODES_KT, Climatology
@@ -165,7 +165,7 @@ def _walk_all(
     return parts, lengths, scores
 
 
-@kernel
+@subroutine
 def _random_bits(seed: int, number: int) -> Any:
     """Number `number` of the SplitMix64 sequence of `seed` (Steele, Lea and Flood, 2014)."""
     bits = np.uint64(seed) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
@@ -174,13 +174,13 @@ def _random_bits(seed: int, number: int) -> Any:
     return bits ^ (bits >> np.uint64(31))
 
 
-@kernel
+@subroutine
 def _field(bits: Any, number: int, width: int) -> int:
     """The `number`th group of `width` bits."""
     return int((bits >> np.uint64(number * width)) & np.uint64((1 << width) - 1))
 
 
-@kernel
+@subroutine
 def _wind_node(wind: float) -> float:
     """A wind's place on the grid's third axis, between two nodes."""
     for node in range(len(WIND_NODES_KT) - 1):
@@ -190,13 +190,13 @@ def _wind_node(wind: float) -> float:
     return len(WIND_NODES_KT) - 1.0
 
 
-@kernel
+@subroutine
 def _rounded(place: float, share: float, nodes: int) -> int:
     """The node below `place` or the one above, which is right on average for a uniform `share`."""
     return min(max(math.floor(place + share), 0), nodes - 1)
 
 
-@kernel
+@subroutine
 def _cell(lon: float, lat: float, per_degree: int) -> tuple[int, int]:
     row = min(max(int((lat + 90) * per_degree), 0), 180 * per_degree - 1)
     return row, int((lon + 900) * per_degree) % (360 * per_degree)  # two turns keep it positive

@@ -27,7 +27,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...scenarios.arrays import Floats, Ints, kernel
+from ...scenarios.arrays import Floats, Ints, kernel, subroutine
 from ...scenarios.coordinates import MILES_PER_DEGREE
 from ...scenarios.hurricane.tracks import GALE_KT, MILES_PER_NMI, STEP_HOURS, Tracks
 from .climatology import Climatology
@@ -110,7 +110,7 @@ def reaches(
     return np.asarray(np.exp(np.minimum(log_miles, np.log(_ANY_REACH_MI))))
 
 
-@kernel
+@subroutine
 def holland_b(wind_kt: float) -> float:
     """The profile's shape, from the pressure drop that Atkinson and Holliday's relation implies."""
     drop_pa = 100 * (wind_kt / 6.7) ** (1 / 0.644)
@@ -128,7 +128,7 @@ def holland(miles: float, rmax_mi: float, peak_kt: float, b: float, coriolis: fl
     return math.sqrt(pressure_term * x * math.exp(-x) + spin**2) - spin
 
 
-@kernel
+@subroutine
 def _at_rest(miles: float, rmax_mi: float, peak_kt: float, shape: _Shape) -> float:
     """Knots at a distance, in a storm that stands still."""
     is_hollands, power, coriolis = shape
@@ -139,7 +139,7 @@ def _at_rest(miles: float, rmax_mi: float, peak_kt: float, shape: _Shape) -> flo
     return float(peak_kt * (rmax_mi / miles) ** power)
 
 
-@kernel
+@subroutine
 def _shape(wind_kt: float, rmax_mi: float, lat: float, falloff: Floats) -> _Shape:
     if len(falloff):
         return False, exponent(wind_kt, rmax_mi, lat, falloff), 0.0

@@ -36,7 +36,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 from ...scenarios.location.recourse import NO_PART, Routes, Terms, works
 from ..adversary import ROUNDING
 
@@ -124,7 +124,7 @@ def _bound(
     return total, np.sort(gains)[-left:].sum(), branch_on
 
 
-@kernel
+@subroutine
 def _claim(parts: Ints, free: Bools, claimed_by: Ints, customer: int) -> bool:
     """Claim a route's free parts for the customer, unless it has claimed one of them already."""
     for part in parts:
@@ -136,7 +136,7 @@ def _claim(parts: Ints, free: Bools, claimed_by: Ints, customer: int) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _any(parts: Ints, marks: Bools) -> bool:
     for part in parts:  # noqa: SIM110 (numba compiles no generators here)
         if part != NO_PART and marks[part]:

@@ -1,14 +1,14 @@
 """The costliest scenario of a finite list, found by scoring them all."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...scenarios import Plan
 from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import Count, checked
-from ..adversary import WorstCase, scope_of_list, scope_of_sample, worst_case_draws
+from ..adversary import WorstCase, scope_of_list, scope_of_sample, worst_case_draws, worst_of
 from ..hazard import Hazard
 from ..hurricane.seasons import origin_of
 from .hazards import Landfalls
@@ -61,15 +61,14 @@ class DiscreteAdversary:
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> WorstCase:
         """The worst case. It is exact, whatever `gap` and `time_limit`."""
-        losses = self.problem.loss(plan, self.scenarios)
-        worst = self.scenarios[[int(losses.argmax())]]
+        worst = (found := worst_of(self.problem, plan, self.scenarios)).scenarios
         scenario = {
             "scenario": worst.name[0],
             "people": float(worst.people.sum()),
             "unserved": float(self.problem.unserved(plan, worst)[0]),
-            "summary": worst.describe()["summary"],
+            "summary": found.scenario["summary"],
         }
-        return WorstCase(float(losses.max()), float(losses.max()), scenario, worst)
+        return replace(found, scenario=scenario)
 
     @cached_property
     def scenarios(self) -> Needs:

@@ -20,8 +20,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...scenarios import Plan
-from ...scenarios.arrays import TINY, Bools, Floats, Ints, kernel
-from ...scenarios.kernels.knapsack import EXACT, Menu, pack
+from ...scenarios.arrays import TINY, Bools, Floats, Ints
+from ...scenarios.kernels.knapsack import Menu, best_choices
 from ...scenarios.retrofit import Retrofit, WindRetrofit
 from ...scenarios.tornado import Paths
 from ..hazard import Hazard
@@ -128,17 +128,9 @@ class FluidRepairs:
         }
 
 
-@kernel
 def _recover(menu: Menu, table: Floats, hits: Bools) -> tuple[Ints, Floats]:
     """Each tornado's best recoveries, and for each class the sum of `table[location, slot]`."""
-    slots, sums = np.empty(hits.shape, np.int64), np.zeros((len(hits), 2, table.shape[2]))
-    for row in range(len(hits)):
-        pack(menu, hits[row], slots[row], EXACT)
-        for location in range(len(table)):
-            if not hits[row, location]:
-                slots[row, location] = MISSED
-                continue
-            slot = slots[row, location]
-            for column in range(table.shape[2]):
-                sums[row, 0 if slot else 1, column] += table[location, slot, column]
-    return slots, sums
+    slots, (row, location) = best_choices(menu, hits), np.nonzero(hits)
+    cell, values = 2 * row + (slots[hits] == 0), table[location, slots[hits]]
+    sums = np.column_stack([np.bincount(cell, each, 2 * len(hits)) for each in values.T])
+    return np.where(hits, slots, MISSED), sums.astype(float).reshape(len(hits), 2, table.shape[2])

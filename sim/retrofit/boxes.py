@@ -27,7 +27,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 from ...scenarios.kernels.knapsack import EXACT, Menu, pack
 from ...scenarios.tornado.paths import TOLERANCE_MI
 from .cover import SURE_HIT_MI
@@ -62,6 +62,11 @@ class Boxes(NamedTuple):
     certain: Bools
     best: Floats
     pruned: Floats
+    # Scratch space, by location but for the last. The marks are all False between boxes.
+    reached: Bools
+    hit: Bools
+    choice: Ints
+    spread: Floats
 
 
 def all_paths(points: Floats, half_length: float, best: Floats) -> Boxes:
@@ -73,7 +78,8 @@ def all_paths(points: Floats, half_length: float, best: Floats) -> Boxes:
     reach[0] = np.arange(len(points))
     counts = np.full(len(reach), len(points))
     certain = np.zeros(len(points), dtype=bool)
-    return Boxes(stack, np.ones(1, dtype=np.int64), reach, counts, certain, best, np.zeros(1))
+    scratch = certain.copy(), certain.copy(), np.zeros(len(points), np.int64), np.zeros(3)
+    return Boxes(stack, np.ones(1, np.int64), reach, counts, certain, best, np.zeros(1), *scratch)
 
 
 @kernel
@@ -93,9 +99,13 @@ def explore(
     It returns UNDECIDED at a box that is too small to split, which lies just above the stack.
     """
     stack, best = boxes.stack, boxes.best
-    reached, hit = np.zeros(len(points), dtype=np.bool_), np.zeros(len(points), dtype=np.bool_)
-    choice = np.zeros(len(points), dtype=np.int64)
-    spread = np.zeros(3)
+    reached, hit, choice, spread = boxes.reached, boxes.hit, boxes.choice, boxes.spread
+
+    def saved_at(near: Ints, offered: Bools, target: float) -> float:
+        if menu.is_divisible:
+            return _saved_in_part(menu, near, offered)
+        return pack(menu, offered, choice, target)
+
     for _ in range(most_boxes):
         if boxes.size[0] == 0:
             return FINISHED
@@ -107,11 +117,11 @@ def explore(
         depth = int(box[DEPTH]) + 1
         near = boxes.reach[depth, : boxes.reach_count[depth]]
         needed = at_middle - best[3] - margin
-        if needed > 0 and _saved(menu, near, hit, choice, needed) < needed:
+        if needed > 0 and saved_at(near, hit, needed) < needed:
             best[0], best[1], best[2] = box[0], box[1], box[2]
-            best[3] = at_middle - _saved(menu, near, hit, choice, EXACT)
+            best[3] = at_middle - saved_at(near, hit, EXACT)
         enough = max(best[3] * (1 + gap), best[3] + margin)
-        saved = _saved(menu, near, reached, choice, at_most - enough) if at_most > enough else 0.0
+        saved = saved_at(near, reached, at_most - enough) if at_most > enough else 0.0
         for location in near:
             reached[location] = hit[location] = False
         box[BOUND] = min(box[BOUND], at_most - saved)
@@ -135,14 +145,9 @@ def explore(
     return PAUSED
 
 
-@kernel
-def _saved(menu: Menu, near: Ints, offered: Bools, choice: Ints, target: float) -> float:
-    """`pack`, where only locations `near` the box are offered.
-
-    A divisible menu is in order of falling gain per cost, so it takes no look at all the others.
-    """
-    if not menu.is_divisible:
-        return pack(menu, offered, choice, target)
+@subroutine
+def _saved_in_part(menu: Menu, near: Ints, offered: Bools) -> float:
+    """What `pack` gives for a divisible menu, whose `near` items are in order of gain per cost."""
     left, gained = menu.budget, 0.0
     for location in near:
         if offered[location] and menu.gain[location, 1] > 0:
@@ -152,7 +157,7 @@ def _saved(menu: Menu, near: Ints, offered: Bools, choice: Ints, target: float) 
     return gained
 
 
-@kernel
+@subroutine
 def _classify(
     boxes: Boxes,
     box: Floats,
@@ -172,7 +177,7 @@ def _classify(
     cos, sin = math.cos(box[0]), math.sin(box[0])
     swing, sag = math.sin(box[3]), 1 - math.cos(box[3])
     widest, safely = (half_width + TOLERANCE_MI) ** 2, (half_width + SURE_HIT_MI) ** 2
-    spread[:] = 0.0
+    spread[0] = spread[1] = spread[2] = 0.0
     at_most = at_middle = 0.0
     count = doubtful = 0
     for location in boxes.reach[depth, : boxes.reach_count[depth]]:

@@ -24,7 +24,7 @@ import math
 
 import numpy as np
 
-from ...scenarios.arrays import Floats, kernel
+from ...scenarios.arrays import Floats, kernel, subroutine
 from ...scenarios.tornado.paths import TOLERANCE_MI
 
 Pose = tuple[float, float, float]
@@ -65,7 +65,7 @@ def _best_center(
     points: Floats, half_length: float, radius: float
 ) -> tuple[bool, float, float, _Bound]:
     """A center for a level path within `radius` of all points, or else a bound with no slope."""
-    low, high = points[:, 0].min(), points[:, 0].max()
+    low, high = _extent(points, 0)
     falling = rising = (0.0, 0.0, 0.0, 0.0, 0.0)
     for step in range(_BISECTIONS):
         along = low if step == 0 else high if step == 1 else (low + high) / 2
@@ -79,11 +79,11 @@ def _best_center(
     return False, 0.0, 0.0, _blend(falling, rising, falling[0], rising[0])
 
 
-@kernel
+@subroutine
 def _best_across(
     points: Floats, half_length: float, radius: float, along: float
 ) -> tuple[bool, float, _Bound]:
-    low, high = points[:, 1].min(), points[:, 1].max()
+    low, high = _extent(points, 1)
     falling = rising = (0.0, 0.0, 0.0, 0.0, 0.0)
     for step in range(_BISECTIONS):
         across = low if step == 0 else high if step == 1 else (low + high) / 2
@@ -105,7 +105,7 @@ def _best_across(
     return False, 0.0, _blend(falling, rising, falling[1], rising[1])
 
 
-@kernel
+@subroutine
 def _blend(a: _Bound, b: _Bound, slope_a: float, slope_b: float) -> _Bound:
     """The mixture of two bounds in which their opposite slopes cancel."""
     p = slope_b / (slope_b - slope_a) if slope_b > slope_a else 0.0
@@ -117,3 +117,12 @@ def _blend(a: _Bound, b: _Bound, slope_a: float, slope_b: float) -> _Bound:
         p * a[3] + q * b[3],
         p * a[4] + q * b[4],
     )
+
+
+@subroutine
+def _extent(points: Floats, axis: int) -> tuple[float, float]:
+    """A loop, since NumPy's `min` and `max` take a second to compile."""
+    low, high = math.inf, -math.inf
+    for row in range(len(points)):
+        low, high = min(low, points[row, axis]), max(high, points[row, axis])
+    return low, high

@@ -7,12 +7,11 @@ piecewise linear in time, and the engine's measures are read from that curve.
 
 import numpy as np
 
-from ...scenarios.arrays import Floats, Ints, kernel
+from ...scenarios.arrays import Bools, Floats, Ints, kernel, subroutine
 
 MISSED = -1  # in place of a recovery's slot, at a location that a tornado does not hit
 
 
-@kernel
 def fluid_totals(
     sizes: Ints,
     days: Floats,
@@ -28,67 +27,101 @@ def fluid_totals(
     `recovery_days`. `days` rise within a history, and `slots` has each tornado's recoveries.
     `fleet_days` is the time that all crews need for a location, by the slot of its recovery.
     """
-    totals, first = np.zeros((len(sizes), 3)), 0
-    for history in range(len(sizes)):
-        size = sizes[history]
-        rows, first = slice(first, first + size), first + size
-        if size == 1:
-            continue
-        time, away, arrivals = _curve(days[rows], slots[rows], population, fleet_days)
-        for at in range(1, len(time)):
-            totals[history, 0] += (time[at] - time[at - 1]) * (away[at] + away[at - 1]) / 2
-        for tornado in range(size):
-            start = at = arrivals[tornado]
-            level, day = still_away * away[start], time[start] + recovery_days
-            if slots[rows][tornado].max() > MISSED and level > 0:
-                while away[at] > level:
-                    at += 1
-                beyond = (level - away[at]) / (away[at - 1] - away[at])
-                totals[history, 1] += time[at] - beyond * (time[at] - time[at - 1]) - time[start]
-            at = start
-            while at < len(time) and time[at] < day:
-                at += 1
-            if at < len(time):
-                beyond = (time[at] - day) / (time[at] - time[at - 1])
-                totals[history, 2] += away[at] + beyond * (away[at - 1] - away[at])
+    totals, ends = np.zeros((len(sizes), 3)), sizes.cumsum()
+    is_harmful = np.asarray((slots > MISSED).any(axis=1))
+    for history in np.flatnonzero(sizes > 1).tolist():
+        rows = slice(ends[history] - sizes[history], ends[history])
+        corners = _curve(days[rows], slots[rows], population, fleet_days)
+        totals[history] = _measures(*corners, is_harmful[rows], recovery_days, still_away)
     return totals
 
 
 @kernel
+def _measures(
+    time: Floats,
+    away: Floats,
+    arrivals: Ints,
+    is_harmful: Bools,
+    recovery_days: float,
+    still_away: float,
+) -> tuple[float, float, float]:
+    person_days = days = late = 0.0
+    for at in range(1, len(time)):
+        person_days += (time[at] - time[at - 1]) * (away[at] + away[at - 1]) / 2
+    for tornado in range(len(arrivals)):
+        start = at = arrivals[tornado]
+        level, day = still_away * away[start], time[start] + recovery_days
+        if is_harmful[tornado] and level > 0:
+            while away[at] > level:
+                at += 1
+            beyond = (level - away[at]) / (away[at - 1] - away[at])
+            days += time[at] - beyond * (time[at] - time[at - 1]) - time[start]
+        at = start
+        while at < len(time) and time[at] < day:
+            at += 1
+        if at < len(time):
+            beyond = (time[at] - day) / (time[at] - time[at - 1])
+            late += away[at] + beyond * (away[at - 1] - away[at])
+    return person_days, days, late
+
+
 def _curve(
     days: Floats, slots: Ints, population: Floats, fleet_days: Floats
 ) -> tuple[Floats, Floats, Ints]:
     """The corners of the curve of people away, and the corner just after each tornado."""
-    count = len(population)
-    people, work, turn = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
     # A tornado adds a corner as it comes, one as each class is done, and one before the next comes.
-    time, away = np.empty(4 * len(days)), np.empty(4 * len(days))
-    arrivals, corners, serving = np.empty(len(days), np.int64), 0, 0
+    corners, arrivals = np.empty((2, 4 * len(days))), np.empty(len(days), np.int64)
+    state = np.zeros((3, len(population)))
+    count = _trace(days, slots, population, fleet_days, state, corners, arrivals)
+    return corners[0, :count], corners[1, :count], arrivals
+
+
+@kernel
+def _trace(
+    days: Floats,
+    slots: Ints,
+    population: Floats,
+    fleet_days: Floats,
+    state: Floats,
+    corners: Floats,
+    arrivals: Ints,
+) -> int:
+    """Fill in the `corners` and `arrivals`, and count the first. `state` is scratch space."""
+    people, work, turn = state[0], state[1], state[2]
+    count = serving = 0
     for tornado in range(len(days)):
-        for location in range(count):
+        for location in range(len(population)):
             slot = slots[tornado, location]
             if slot != MISSED:
                 people[location], work[location] = population[location], fleet_days[location, slot]
                 turn[location] = 2 * tornado + (slot == 0)  # the paid class is first
         now = days[tornado]
         until = days[tornado + 1] if tornado + 1 < len(days) else np.inf
-        time[corners], away[corners], arrivals[tornado] = now, people.sum(), corners
-        corners += 1
+        corners[0, count], corners[1, count], arrivals[tornado] = now, _sum(people), count
+        count += 1
         while serving < 2 * tornado + 2:
             length = 0.0
-            for location in range(count):
+            for location in range(len(population)):
                 length += work[location] * (turn[location] == serving)
             left = 1 - (until - now) / length if now + length > until else 0.0
-            for location in range(count):
+            for location in range(len(population)):
                 if turn[location] == serving:
                     people[location] *= left
                     work[location] *= left
             if now + length > until:
                 break
             now, serving = now + length, serving + 1
-            time[corners], away[corners] = now, people.sum()
-            corners += 1
+            corners[0, count], corners[1, count] = now, _sum(people)
+            count += 1
         if until < np.inf:
-            time[corners], away[corners] = until, people.sum()
-            corners += 1
-    return time[:corners], away[:corners], arrivals
+            corners[0, count], corners[1, count] = until, _sum(people)
+            count += 1
+    return count
+
+
+@subroutine
+def _sum(values: Floats) -> float:
+    total = 0.0
+    for at in range(len(values)):
+        total += values[at]
+    return total

@@ -75,8 +75,9 @@ def _axes(heading: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _touches(corners: Floats, ends: Floats, half_width: Floats) -> Bools:
-    touches = np.zeros(len(ends), dtype=np.bool_)
+    touches = np.empty(len(ends), dtype=np.bool_)
     for draw in range(len(ends)):
+        touches[draw] = False
         x0, y0, x1, y1 = ends[draw, 0], ends[draw, 1], ends[draw, 2], ends[draw, 3]
         starts_inside = len(corners) > 2
         for side in range(len(corners)):

@@ -1,15 +1,13 @@
 """The costliest scenario of a finite list, found by solving them all."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
 
 from ...scenarios import Plan
 from ...scenarios.settings import Count, checked
 from ...scenarios.twostage import Outcomes, TwoStage
-from ..adversary import WorstCase, scope_of_list, scope_of_sample, worst_case_draws
+from ..adversary import WorstCase, scope_of_list, scope_of_sample, worst_case_draws, worst_of
 from ..hazard import Hazard, support_of
 
 
@@ -57,9 +55,7 @@ class ListAdversary:
 
     def __call__(self, plan: Plan, *, gap: float = 0.0, time_limit: float = math.inf) -> WorstCase:
         """The worst case. It is exact, whatever `gap` and `time_limit`."""
-        losses = self.problem.loss(plan, self.scenarios)
-        worst = replace(self.scenarios[[int(losses.argmax())]], weights=np.ones(1))
-        return WorstCase(float(losses.max()), float(losses.max()), worst.describe(), worst)
+        return worst_of(self.problem, plan, self.scenarios)
 
     @cached_property
     def scenarios(self) -> Outcomes:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...evaluators import Comparison, Estimate, Estimator, judge_conservatism
-from ...evaluators.scoring import scoring_set
+from ...evaluators.scores.scoring import scoring_set
 from ...evaluators.statistics.coverage import smallest_set
 from ...scenarios import InputError
 from ...scenarios.errors import command_line, listing

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...evaluators import Comparison
 from ...evaluators.economics import Economics
-from ...evaluators.scoring import chunk_size
+from ...evaluators.scores.scoring import chunk_size
 from ...evaluators.statistics.estimates import Estimate
 from ...scenarios import InputError, Plan
 from ...scenarios.arrays import Floats

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators import Comparison, Estimate, Estimator
-from ...evaluators.scoring import scoring_set
+from ...evaluators.scores.scoring import scoring_set
 from ...scenarios import Plan
 from ..reporting.analyses import extras as wording
 from ..reporting.analysis import Analysis

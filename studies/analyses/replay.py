@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...evaluators.scoring import chunk_size
+from ...evaluators.scores.scoring import chunk_size
 from ...scenarios import InputError, Scenarios
 from ...scenarios.errors import command_line, listing, suggest, warn
 from ...scenarios.files.text import tidy_name

@@ -35,7 +35,7 @@ def in_a_run(session: Session, comparison: Comparison, baseline: Baseline | None
         (optimism, comparison),
     ]
     asked += [
-        (work, session.study.analyses[name])
+        (work, session.study.settings(name))
         for name, work in _ON_REQUEST.items()
         if name in session.study.analyses
     ]

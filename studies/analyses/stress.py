@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators import Estimator
-from ...evaluators.scoring import scoring_set
+from ...evaluators.scores.scoring import scoring_set
 from ...evaluators.statistics.estimates import TAIL_LEVEL, estimate_in, exceeds
 from ...evaluators.statistics.rules import find_rule
 from ...scenarios import Plan

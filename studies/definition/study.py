@@ -21,7 +21,7 @@ from ...evaluators.comparing import (
 from ...evaluators.contracts import check_hazard
 from ...evaluators.execution.cache import Cache
 from ...evaluators.formatting import Unit
-from ...evaluators.scoring import Sampling, scoring_stream
+from ...evaluators.scores.scoring import Sampling, scoring_stream
 from ...optim.plugins.discovery import load_plugin, plugin_names
 from ...scenarios import InputError, Problem
 from ...scenarios.errors import listing, prefixed, toml_key, warn
@@ -154,8 +154,11 @@ class Study:
     def settings(self, analysis: str, **given: Any) -> Any:
         """The settings of an analysis: those of its table, under any that are `given`."""
         given = {key: value for key, value in given.items() if value is not None}
-        if analysis == "quality" and analysis not in self.analyses and not support_of(self.hazard):
-            given = {**self.problem_type.quality, **given}
+        if analysis == "quality" and not support_of(self.hazard):
+            stated = self.content.get(analysis, {})
+            given = {
+                k: it for k, it in self.problem_type.quality.items() if k not in stated
+            } | given
         settings = read_settings(analysis, given, self.analyses.get(analysis))
         check_policies(settings, self.policies, self.place)
         return settings
@@ -277,8 +280,6 @@ def _build(
     for caution in getattr(the_problem, "cautions", ()):
         warn(caution)
     check_hazard(the_hazard)
-    if quality is not None and not support_of(the_hazard):
-        analyses["quality"] = read_settings("quality", {**problem_type.quality, **quality})
     return Study(
         name=document.name,
         title=title or document.name,

@@ -13,7 +13,7 @@ from ...evaluators.checks.claims import Auditor, Measure, Outcome
 from ...evaluators.checks.regression import regressions, stored_scores, unpaired
 from ...evaluators.comparing import Draws
 from ...evaluators.execution.tasks import Progress, no_progress
-from ...evaluators.scoring import scoring_set, scoring_stream
+from ...evaluators.scores.scoring import scoring_set, scoring_stream
 from ...optim import Context
 from ...scenarios import InputError, InputWarning, Plan
 from ...scenarios.files.planfile import Claims, about, plan_in, read_document

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...evaluators import Comparison
 from ...evaluators.decision import Baseline
-from ...evaluators.scoring import scoring_set
+from ...evaluators.scores.scoring import scoring_set
 from ...scenarios import Plan, PlanTable, Problem
 from ...sim.hazard import block_size
 from ..definition.study import Study

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators.execution.tasks import Tasks
-from ...evaluators.parquet import as_arrow, numbered, write_parquet
-from ...evaluators.scoring import chunk_size, draw_tables
+from ...evaluators.scores.parquet import as_arrow, numbered, write_parquet
+from ...evaluators.scores.scoring import chunk_size, draw_tables
 from ...scenarios import InputError, Scenarios
 from ...sim import Stream
 from ...sim.hazard import block_size

@@ -14,11 +14,11 @@ import pyarrow.parquet as pq
 
 from ...evaluators import Comparison
 from ...evaluators.comparison import TalliedComparison
-from ...evaluators.parquet import as_arrow, write_parquet
-from ...evaluators.scoring import Scored, check_room
+from ...evaluators.scores.parquet import as_arrow, write_parquet
+from ...evaluators.scores.scoring import Scored, check_room
+from ...evaluators.scores.tallying import TABLES, Tallied, decode, encode
 from ...evaluators.simulated import MeasureBasis
 from ...evaluators.statistics.estimates import RISK
-from ...evaluators.tallying import TABLES, Tallied, decode, encode
 from ...optim.plugins.fingerprints import file_hash
 from ...scenarios import InputError, PlanTable
 from ...sim import WorstCase

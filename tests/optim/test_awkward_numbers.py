@@ -7,7 +7,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from hazardbench.evaluators.scoring import scoring_set
+from hazardbench.evaluators.scores.scoring import scoring_set
 from hazardbench.studies import check, load_study, solve
 from hazardbench.studies.testing.strategies import instance_generator_of
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from hazardbench.evaluators import Comparison, compare
 from hazardbench.evaluators.quality import Quality
-from hazardbench.evaluators.scoring import scoring_stream
+from hazardbench.evaluators.scores.scoring import scoring_stream
 from hazardbench.optim import Solution
 from hazardbench.scenarios import Scenarios
 from hazardbench.scenarios.sets import quantile

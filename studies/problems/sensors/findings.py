@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....evaluators.formatting import figure, rounded
-from ....evaluators.scoring import scoring_stream
+from ....evaluators.scores.scoring import scoring_stream
 from ....evaluators.statistics.estimates import Estimator, estimate
 from ....scenarios import Plan
 from ....scenarios.errors import listing

@@ -146,7 +146,7 @@ def test_report_redraws_without_the_study(study_file, tmp_path):
     assert "no manifest" in json_of("report", tmp_path, status=2)["error"]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_report_redraws_every_format(version, tmp_path):
     folder = Path(__file__).with_name(f"format-{version}")
     assert load_results(folder).verdict[0] in report(folder, out=tmp_path / "it.html").read_text()

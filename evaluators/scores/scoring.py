@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..scenarios import InputError, Plan, Problem, Scenarios
-from ..scenarios.arrays import Bools, Floats
-from ..scenarios.limits import check_memory
-from ..sim import Approximation, Engine, Hazard, Stream
-from ..sim.hazard import block_size, seed_of, support_of
-from ..sim.importance import favoring_severe
-from .execution.tasks import Part, Tasks
+from ...scenarios import InputError, Plan, Problem, Scenarios
+from ...scenarios.arrays import Bools, Floats
+from ...scenarios.limits import check_memory
+from ...sim import Approximation, Engine, Hazard, Stream
+from ...sim.hazard import block_size, seed_of, support_of
+from ...sim.importance import favoring_severe
+from ..execution.tasks import Part, Tasks
+from ..simulated import MeasureBasis
 from .parquet import as_arrow
-from .simulated import MeasureBasis
 
 # A chunk is what a worker gets, and what a stopped run loses. Smaller ones cost more overhead.
 _BLOCKS_PER_CHUNK, _REPLICATIONS_PER_CHUNK = 4, 10

@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..scenarios.arrays import Bools, Floats
-from ..sim import WorstCase
-from .statistics.estimates import exceeds
+from ...scenarios.arrays import Bools, Floats
+from ...sim import WorstCase
+from ..statistics.estimates import exceeds
 
 Kind = Literal["loss", "difference", "regret", "best", "above", "reaches", "outside", "refutes"]
 Key = tuple[Kind, *tuple[str, ...]]

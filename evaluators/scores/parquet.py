@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..scenarios.arrays import Floats
+from ...scenarios.arrays import Floats
 
 
 def as_arrow(frame: pd.DataFrame) -> Any:

@@ -17,15 +17,15 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from ..scenarios.limits import check_draws
-from ..sim import Stream, WorstCase
-from ..sim.hazard import block_size
+from ...scenarios.limits import check_draws
+from ...sim import Stream, WorstCase
+from ...sim.hazard import block_size
+from ..execution.cache import key_of
+from ..execution.tasks import Tasks
+from ..statistics.tally import COARSE_BITS, FINE_BITS, Tally
 from .columns import Columns, Key
-from .execution.cache import key_of
-from .execution.tasks import Tasks
 from .parquet import as_arrow, numbered, write_parquet
 from .scoring import Scored, Scorer, chunk_size
-from .statistics.tally import COARSE_BITS, FINE_BITS, Tally
 
 MOST_HELD = 2**21  # draws whose losses stay in memory; ten policies then take under 0.25 GB
 FIRST_DRAWS = 2**20  # are held in any case, for the analyses that need single draws

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -20,8 +21,8 @@ DRAWS = 60_000  # four parts
 def in_parts(monkeypatch):
     def lower_the_limit():
         monkeypatch.setattr("hazardbench.evaluators.comparing.MOST_HELD", 20_000)
-        monkeypatch.setattr("hazardbench.evaluators.tallying._CHUNKS_PER_PART", 1)
-        monkeypatch.setattr("hazardbench.evaluators.tallying._PARTS_PER_JOIN", 2)
+        monkeypatch.setattr("hazardbench.evaluators.scores.tallying._CHUNKS_PER_PART", 1)
+        monkeypatch.setattr("hazardbench.evaluators.scores.tallying._PARTS_PER_JOIN", 2)
 
     return lower_the_limit
 
@@ -34,7 +35,7 @@ def study_of(file, **changes):
 def test_tallies_give_what_held_losses_give(study_file, in_parts, monkeypatch, sampling):
     held = run(study := study_of(study_file, sampling=sampling, **{"hazard": {"kind": "tornado"}}))
     in_parts()
-    monkeypatch.setattr("hazardbench.evaluators.tallying.FIRST_DRAWS", 30_000)
+    monkeypatch.setattr("hazardbench.evaluators.scores.tallying.FIRST_DRAWS", 30_000)
     ours = run(study)
     assert isinstance(ours.comparison, TalliedComparison)
     assert ours.comparison.first_draws.count < ours.comparison.count == DRAWS
@@ -110,3 +111,10 @@ def test_more_draws_than_the_disk_holds_are_refused(study_file, tmp_path, monkey
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
     with pytest.raises(InputError, match="1 GB are free"):
         run(study_of(study_file, draws=10**9), out=tmp_path / "out")
+
+
+def test_a_stored_folder_of_format_3_gives_the_statistics_of_its_losses():
+    results = load_results(Path(__file__).parents[2] / "studies/running/format-3")
+    assert len(results.draws) == len(results.losses) == 200
+    assert results.policies["mean"].to_dict() == pytest.approx(results.losses.mean().to_dict())
+    assert results.policies["largest_draw"].to_dict() == results.losses.max().to_dict()
