@@ -126,7 +126,7 @@ class Scorer:
 
 def check_room(draws: int, plans: int) -> None:
     """Refuse more losses than this machine can hold."""
-    size, what = 8 * draws * (plans + _WORKING_COLUMNS), f"the losses on {draws:,} draws"
+    size, what = 8 * draws * (plans + _WORKING_COLUMNS), f"{draws:,} draws at once"
     check_memory(size, what, "Read those that you need from a result folder, or take fewer.")
 
 

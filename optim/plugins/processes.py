@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
@@ -16,11 +15,13 @@ from typing import IO, NamedTuple
 
 import psutil
 
+from ...scenarios.kernels.overrun import when_orphaned
+
 _JOB_VARIABLE = "HAZARDBENCH_JOB"
 _MOST_OUTPUT = 1 << 28  # bytes; far more than any plan, and it keeps a loop from filling the disk
 _LOG_HEAD, _LOG_TAIL = 1 << 14, 3 << 14  # bytes kept of a long log; errors mostly come at its end
 _LEAST_GRACE, _GRACE_SHARE = 2.0, 0.1  # solvers check the clock only now and then, and overrun
-_POLL_CHILD, _POLL_PARENT = 0.05, 0.2  # seconds; they trade a prompt end against idle work
+_POLL_CHILD = 0.05  # seconds; it trades a prompt end against idle work
 
 # Standard output is set aside before any import, so that nothing printed can get mixed into it.
 _SERVE = (
@@ -56,14 +57,7 @@ def follow_parent() -> list[str]:
     """
     parent, *arguments = sys.argv[1:]
     del sys.argv[1:]
-
-    def follow() -> None:
-        while os.name == "posix":
-            if os.getppid() != int(parent):
-                os.killpg(0, signal.SIGKILL)
-            time.sleep(_POLL_PARENT)
-
-    threading.Thread(target=follow, daemon=True).start()
+    when_orphaned(int(parent), lambda: os.killpg(0, signal.SIGKILL))
     return arguments
 
 

@@ -16,7 +16,7 @@ No result rests on the inverse. A program counts as solved only once z and y, pu
 rows, are feasible and complementary, with no variable at a stand-in. Every other ending is "not
 solved", be it infeasible, unbounded or ill-conditioned, and the caller has to find out which.
 
-A library's simplex spends most of such a re-solve on setting up (see `benchmarks/two_stage.py`).
+A library's simplex spends most of such a re-solve on setting up (see `benchmarks/simplex.py`).
 """
 
 from typing import NamedTuple

@@ -41,6 +41,7 @@ _LEAST_MOVES, _MOVES_PER_DESTINATION = 1000, 4
 UNSERVED_ROUNDING = 1e-8  # of all people; a linear program can leave out so many by rounding
 _WIDEST_RANGE = 1e6  # times the usual cost; up to this, a penalty leaves it about nine digits
 _GENTLER = 1e-3  # times the penalty, for the try before it
+_NOBODY = 1e-13  # of all people; more must not get off with that gentler penalty
 _MANY_TRIPS, _CROWDED = 100_000, 0.5  # with so many pairs and this share of room used, flows crawl
 _LIMIT_ROUNDING = 1e-10  # a flow that fills a stock can sum to this share more than it
 
@@ -94,7 +95,7 @@ class Recourse:
             raise TimeoutError
         if self._gentler:
             response = self._gentler.respond(design, enough, deadline, is_rough)
-            if self.serves_all(response):
+            if response.unserved.sum() <= _NOBODY * self.people.sum():
                 return response
         if self._is_plain:
             return self._flow(design)

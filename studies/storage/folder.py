@@ -4,19 +4,16 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 from zipfile import BadZipFile
 
 import pandas as pd
-import pyarrow.parquet as pq
 
 from ...evaluators import Comparison
 from ...evaluators.comparison import TalliedComparison
 from ...evaluators.scores.parquet import as_arrow, write_parquet
-from ...evaluators.scores.scoring import Scored, check_room
-from ...evaluators.scores.tallying import TABLES, Tallied, decode, encode
+from ...evaluators.scores.tallying import TABLES
 from ...evaluators.simulated import MeasureBasis
 from ...evaluators.statistics.estimates import RISK
 from ...optim.plugins.fingerprints import file_hash
@@ -28,14 +25,24 @@ from ..reporting.findings import Finding
 from ..reporting.output import to_json, write_text
 from ..reporting.results import Results
 from .manifest import IN_PARTS_FORMAT, PRIVATE, RESULTS_FORMAT, read_manifest
+from .parts import StoredParts, save_parts
 from .workbook import write_workbook
 
 WORKBOOK = "report.xlsx"
 _PLAN_MAP = "maps/recommended.plan.svg"  # the stem of no policy has a dot
-_TALLIES = "tallies.npz"
 _SAME_RUN = ("seed", "draws", "study", "inputs", "versions")
 _SCORES = ("mean", "worst")
 _ROWS_AT_ONCE = 2**18
+_DAMAGE = (
+    OSError,
+    EOFError,
+    BadZipFile,
+    KeyError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RecursionError,
+)
 
 
 def save_results(
@@ -68,7 +75,7 @@ def save_results(
         (draft / name).parent.mkdir(parents=True, exist_ok=True)
         (draft / name).write_text(text, encoding="utf-8", errors="replace")
     if isinstance(results.comparison, TalliedComparison):
-        _save_parts(results.comparison.tallied, draft)
+        save_parts(results.comparison.tallied, draft)
     else:
         rows = range(0, len(results.losses), _ROWS_AT_ONCE)
         losses = (as_arrow(results.losses[at : at + _ROWS_AT_ONCE]) for at in rows)
@@ -85,26 +92,6 @@ def save_results(
 def format_for(comparison: Comparison) -> int:
     """That of the result folder for these scores."""
     return IN_PARTS_FORMAT if isinstance(comparison, TalliedComparison) else RESULTS_FORMAT
-
-
-def _save_parts(tallied: Tallied, draft: Path) -> None:
-    """Each table is a folder of parts. They are linked, so that the cache still has them."""
-    (draft / _TALLIES).write_bytes(encode(tallied.tallies, tallied.first))
-    for name, files in tallied.files.items():
-        (draft / f"{name}.parquet").mkdir()
-        for at, file in enumerate(files):
-            part = draft / f"{name}.parquet" / f"part-{at:07}.parquet"
-            try:
-                part.hardlink_to(file)
-            except OSError:  # the file system has no links
-                file.rename(part)
-
-
-def _read_parts(folder: Path, tallied: Tallied, is_weighted: bool) -> Scored:
-    check_room(tallied.draws, len(tallied.first.losses.columns))
-    losses = pd.read_parquet(folder / "losses.parquet").rename_axis("draw")
-    draws = pd.read_parquet(folder / "draws.parquet", columns=["weight"] * is_weighted)
-    return Scored(losses, draws["weight"].to_numpy() if is_weighted else None, None)
 
 
 def holds_other_results(folder: Path, results: Results) -> bool:
@@ -140,9 +127,7 @@ def _load(folder: Path, columns: list[str] | None) -> Results:
     manifest = _manifest_of(folder)
 
     def draws_with(names: list[str] | None) -> pd.DataFrame:
-        draws = pd.read_parquet(folder / "draws.parquet", columns=names)
-        is_spare = manifest["format"] == IN_PARTS_FORMAT and not manifest["weighted"]
-        return draws.drop(columns="weight", errors="ignore") if is_spare else draws
+        return pd.read_parquet(folder / "draws.parquet", columns=names)
 
     def chances(key: str, column: str) -> Any:
         return draws_with([column])[column].to_numpy() if manifest.get(key) else None
@@ -161,12 +146,13 @@ def _load(folder: Path, columns: list[str] | None) -> Results:
         played, basis = pd.read_parquet(folder / "engine.parquet"), MeasureBasis()
         if "kinds" in manifest:  # earlier folders have only plain means
             basis = MeasureBasis.from_frame(pd.read_parquet(folder / "approximations.parquet"))
-        draws: Any = partial(draws_with, columns)
+        draws: Any
         comparison: Comparison
         if manifest["format"] == IN_PARTS_FORMAT:
-            comparison = _load_tallies(folder, manifest, worst)
+            parts = StoredParts(folder.resolve(), manifest)
+            draws, comparison = parts.draws, parts.comparison(worst)
         else:
-            draws, losses = draws(), pd.read_parquet(folder / "losses.parquet")
+            draws, losses = draws_with(columns), pd.read_parquet(folder / "losses.parquet")
             losses = losses.reindex(draws.index) if losses.empty else losses  # no columns, no rows
             if len(losses) != len(draws):
                 raise ValueError(f"it has {len(draws):,} draws, but losses for {len(losses):,}")
@@ -175,16 +161,7 @@ def _load(folder: Path, columns: list[str] | None) -> Results:
             risk = manifest.get("risk", RISK)
             comparison = Comparison(losses.rename_axis("draw"), worst, played, *weights, risk)
         comparison = comparison.with_engine(played, basis)
-    except (
-        OSError,
-        KeyError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        EOFError,
-        BadZipFile,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(f"{folder}: it is damaged ({error}). Run the study again.") from None
     if _manifest_of(folder)["created"] != manifest["created"]:
         raise InputError(f"{folder}: a run has just replaced its results. Read it again.")
@@ -193,20 +170,6 @@ def _load(folder: Path, columns: list[str] | None) -> Results:
         if svg := _read_map(folder / file):
             findings[key] = replace(findings[key], maps={**findings[key].maps, name: svg})
     return results
-
-
-def _load_tallies(
-    folder: Path, manifest: Mapping[str, Any], worst: Mapping[str, WorstCase]
-) -> TalliedComparison:
-    """The parts are only counted. They are read when single draws are asked for."""
-    tallies, first = decode((folder / _TALLIES).read_bytes())
-    tallied = Tallied(tallies, cast(Scored, first), {})
-    for name in TABLES:
-        parts = (folder / f"{name}.parquet").glob("part-*.parquet")
-        if (rows := sum(pq.read_metadata(each).num_rows for each in parts)) != tallied.draws:
-            raise ValueError(f"it has {tallied.draws:,} draws, but {rows:,} in {name}.parquet")
-    whole = partial(_read_parts, folder.resolve(), tallied, manifest["weighted"])
-    return TalliedComparison(tallied, worst, manifest["risk"], whole)
 
 
 def _maps_of_findings(results: Results) -> dict[tuple[str, str], str]:

@@ -63,6 +63,11 @@ def test_a_folder_in_parts_opens_whole_and_tells_of_a_lost_part(study_file, in_p
     pd.testing.assert_frame_equal(loaded.losses, held.losses)
     pd.testing.assert_frame_equal(loaded.draws, held.draws)
     assert not list(out.glob(".hazardbench/cache/part-*"))
+    unread = load_results(out)
+    (out / "manifest.json").rename(out / "away.json")
+    with pytest.raises(InputError, match="no longer holds these results"):
+        _ = unread.losses
+    (out / "away.json").rename(out / "manifest.json")
     next(out.glob("losses.parquet/*")).unlink()
     with pytest.raises(InputError, match=r"damaged \(it has 60,000 draws, but"):
         load_results(out)
