@@ -77,14 +77,22 @@ def workers(draws: int = 100_000_000) -> None:
         [
             count,
             f"{it['seconds']:.0f}",
-            f"{runs[1]['seconds'] / it['seconds']:.2f}",
+            f"{it['scoring']:.0f}",
+            f"{runs[1]['scoring'] / it['scoring']:.2f}",
             f"{it['main']:.2f}",
             f"{it['worker']:.2f}" if count > 1 else "",
             f"{it['share']:.2%}" if count > 1 else "",
         ]
         for count, it in runs.items()
     )
-    headings = ["Workers", "Seconds", "Times faster", "Peak GB, main", "Peak GB, a worker"]
+    headings = [
+        "Workers",
+        "Seconds",
+        "Of them, scoring",
+        "Times faster at that",
+        "Peak GB, main",
+        "Peak GB, a worker",
+    ]
     title = f"`run` of {len(plans)} plans on {draws:,} draws, which writes {size:.0f} GB"
     table(title, [*headings, "Main's share of the scoring"], rows)
 
@@ -93,7 +101,7 @@ def _watched(*words: object) -> dict:
     """A command's seconds and peak gigabytes, and the main process's share of the scoring."""
     began, process = time.perf_counter(), start(*words, stderr=subprocess.DEVNULL)
     parent, out = psutil.Process(process.pid), Path(str(words[words.index("--out") + 1]))
-    peaks, scoring = dict[int, float](), []
+    peaks, scoring, times = dict[int, float](), [], []
     while process.poll() is None:
         with suppress(psutil.Error, OSError, TypeError):
             family = [parent, *parent.children()]
@@ -102,6 +110,7 @@ def _watched(*words: object) -> dict:
                 peaks[each.pid] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e9
             if any(out.glob(".hazardbench/cache/token-*")):
                 scoring.append([sum(each.cpu_times()[:2]) for each in family])
+                times.append(time.perf_counter())
         time.sleep(0.5)
     assert process.returncode == 0, words
     first = next(each for each in scoring if len(each) == len(scoring[-1]))
@@ -110,6 +119,7 @@ def _watched(*words: object) -> dict:
         "seconds": time.perf_counter() - began,
         "main": peaks.pop(process.pid),
         "worker": max(peaks.values(), default=0),
+        "scoring": times[-1] - times[0],
         "share": work[0] / sum(work),
     }
 

@@ -8,11 +8,12 @@ import io
 import json
 import os
 import uuid
+from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -82,7 +83,8 @@ def tally(
             if entry is None:
                 entry, unwritten = work((part, keys[part])) if is_kept[part] else next(fresh)
                 for name, content in unwritten.items():
-                    _write(cast(Path, folder) / name, content)
+                    with _appearing_whole(cast(Path, folder) / name) as file:
+                        file.write(content)
                 cache.put(keys[part], entry)
             tallies, scored = decode(entry)
             waiting.append(tallies)
@@ -106,28 +108,28 @@ class _Work:
     def __call__(self, job: tuple[range, str]) -> tuple[bytes, dict[str, bytes]]:
         """The encoded tallies of a part, and those of its files that are still to be written."""
         (part, key), size, scores = job, chunk_size(self.stream), list[Scored]()
+        unwritten: dict[str, bytes] = {}
 
-        def draws() -> Iterator[Any]:
+        def draws() -> Iterator[tuple[int, Any]]:
             for start in part[::size]:
                 scenarios = self.stream.draws(min(size, part.stop - start), start)
                 scores.append(self.scorer.on(scenarios)._replace(weights=scenarios.weights))
-                if self.token:
-                    yield numbered(as_arrow(scenarios.to_frame()), start, scenarios.weights)
+                yield start, scenarios
 
-        contents = {"draws": _parquet(draws()) if self.token else list(draws())}
-        scored, files = Scored.joined(scores), {}
+        tables = (numbered(as_arrow(it.to_frame()), at, it.weights) for at, it in draws())
         if self.token:
-            contents["losses"] = _parquet(iter([as_arrow(scored.losses)]))
-            files = {f"{key}.{name}": cast(bytes, content) for name, content in contents.items()}
-        while self.token and files and self.token.exists():
-            name, content = files.popitem()
-            _write(self.token.with_name(name), content)
+            unwritten |= _store(self.token, f"{key}.draws", tables)
+            losses = (as_arrow(each.losses) for each in scores)
+            unwritten |= _store(self.token, f"{key}.losses", losses)
+        else:
+            deque(draws(), maxlen=0)
+        scored = Scored.joined(scores)
         columns, tallies = Columns(scored.losses, self.worst, scored.outside), Tallies()
         for each in columns:
             bits = FINE_BITS if each[0] == "loss" else COARSE_BITS
             origin = self.origins.get(each, 0.0)
             tallies[each] = Tally.of(columns[each], scored.weights, part.start, origin, bits)
-        return encode(tallies, scored if part.start < FIRST_DRAWS else None), files
+        return encode(tallies, scored if part.start < FIRST_DRAWS else None), unwritten
 
 
 def _origins(
@@ -188,16 +190,22 @@ def _token_in(folder: Path | None) -> Iterator[Path | None]:
             token.unlink(missing_ok=True)
 
 
-def _parquet(tables: Iterator[Any]) -> bytes:
-    write_parquet(file := io.BytesIO(), tables)
-    return file.getvalue()
+def _store(token: Path, name: str, tables: Iterator[Any]) -> dict[str, bytes]:
+    """Write a Parquet file beside the token or, if that is out of sight, return it by its name."""
+    if not token.exists():
+        write_parquet(content := io.BytesIO(), tables)
+        return {name: content.getvalue()}
+    with _appearing_whole(token.with_name(name)) as file:
+        write_parquet(file, tables)
+    return {}
 
 
-def _write(path: Path, content: bytes) -> None:
-    """The file appears only once it is whole, and on the disk."""
+@contextmanager
+def _appearing_whole(path: Path) -> Iterator[IO[bytes]]:
+    """A file that gets its name only once it is whole, and on the disk."""
     draft = path.with_name(f"{path.name}-{uuid.uuid4().hex}")
     with draft.open("wb") as file:
-        file.write(content)
+        yield file
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)

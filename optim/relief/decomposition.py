@@ -53,7 +53,8 @@ from .extensive import solve_extensive
 from .task import DEFAULT_DRAWS, Result, Task
 
 _MOST_GROUPS = 12  # estimates of the mean; more give tighter cuts, but each adds rows that stay
-_NODES_PER_CUT = 50  # high, since a cut needs a flow or a linear program to be solved
+# Nodes between cuts. They are many, since a cut needs a flow, or else a far slower linear program.
+_NODES_PER_FLOW, _NODES_PER_PROGRAM = 50, 500
 _SCALED_GUESS = 100  # what the guess at the objective comes to in the master
 _COST_CAP = 1e4  # in the master; vast costs would spoil its scale, and capping keeps bounds valid
 # The bound is only trusted if the objective is within these factors of the guess.
@@ -110,7 +111,8 @@ class _Master:
     def solve(self, gap: float) -> Result:
         """Search until the gap is proven or the time is up."""
         integers = cardinality_first(self._open, self._count, len(self.network.supplier_cost))
-        tree = BranchAndCut(self.lp, self._separate, self._round_off, *integers, _NODES_PER_CUT)
+        nodes = _NODES_PER_FLOW if self.network.is_plain else _NODES_PER_PROGRAM
+        tree = BranchAndCut(self.lp, self._separate, self._round_off, *integers, nodes)
         bound = self.unit * tree.search(gap, self.deadline)
         if math.isinf(self.objective) and math.isinf(bound):  # there is a design, so that is false
             bound = 0.0

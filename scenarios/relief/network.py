@@ -65,6 +65,12 @@ class Network(ReadOnlyArrays):
     supplier_cost: Floats
     throughput: Floats
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is one product and no choice of hubs, which makes a response a flow."""
+        products, _, hubs, _ = self.supply_cost.shape
+        return bool(products == hubs == 1)
+
     def fixed_cost(self, design: Design) -> float:
         """What it costs to open a design."""
         return float((self.size_cost * design.sizes).sum() + self.supplier_cost @ design.suppliers)

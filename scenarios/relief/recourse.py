@@ -97,7 +97,7 @@ class Recourse:
             response = self._gentler.respond(design, enough, deadline, is_rough)
             if response.unserved.sum() <= _NOBODY * self.people.sum():
                 return response
-        if self._is_plain:
+        if self.network.is_plain:
             return self._flow(design)
         if self._last and self._last_best == np.append(*design).tobytes():
             return self._last
@@ -144,7 +144,7 @@ class Recourse:
         products, _, hubs, _ = network.supply_cost.shape
         opened = np.flatnonzero(design.suppliers)
         prices = Prices(np.zeros(len(network.room)), 0 * network.stock, np.zeros((products, hubs)))
-        if self._is_plain:
+        if self.network.is_plain:
             onward = network.supply_cost[0, opened, 0].T
             stock = (network.stock[0] * design.suppliers)[opened] / days
         else:
@@ -178,7 +178,7 @@ class Recourse:
             + supplied @ links[at, supplier]
             + self.penalty * unserved.sum()
         )
-        if self._is_plain:
+        if self.network.is_plain:
             prices.stock[0, opened] = supplier_price[:-1] / days
             deliveries = np.column_stack([0 * at, opened[supplier], 0 * at, ends[at]])
         else:
@@ -187,11 +187,6 @@ class Recourse:
             supplied = np.tile(supplied, products)
         trips = np.column_stack([groups[group], ends[to]])
         return Response(float(total), unserved, trips, travellers, deliveries, supplied, prices)
-
-    @property
-    def _is_plain(self) -> bool:
-        products, _, hubs, _ = self.network.supply_cost.shape
-        return bool(products == hubs == 1)
 
     def _is_crowded(self, design: Design) -> bool:
         room = self.network.open_room(design)
