@@ -1,6 +1,7 @@
 """A master program: few variables, many cuts that come and go, and thousands of re-solves."""
 
 import math
+from contextlib import suppress
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -82,8 +83,8 @@ class CutProgram:
 
     def outcome(self, deadline: float, cutoff: float = math.inf) -> Solved:
         """All about a solve. One in which HiGHS gives up counts as stopped, and proves nothing."""
-        self._pass_rows()
         try:
+            self._pass_rows()
             found = self._lp.solve(deadline, cutoff)
         except SolverError:
             return Solved("stopped", -math.inf)
@@ -95,8 +96,8 @@ class CutProgram:
 
     def keep_active_rows(self) -> None:
         """Never drop the rows that count at present."""
-        self._pass_rows()
         self._last_needed[self._last_needed == self._solves] = math.inf
+        self._waiting = [math.inf] * len(self._waiting)
 
     def purge(self, growth: float = 1.0, extra: int = 0) -> None:
         """Drop idle rows if it is due. It is next due at `growth` times the rows, plus `extra`."""
@@ -107,19 +108,24 @@ class CutProgram:
     def snapshot(self) -> Snapshot:
         """The rows that lately counted, and the basis. The variables must not change after it."""
         self._drop_idle_rows(_SAVED_SOLVES)
-        return Snapshot(self._rows.copy(), self._last_needed < math.inf, self._lp.basis)
+        needed = np.append(self._last_needed, self._waiting)
+        return Snapshot(self._rows.copy(), needed < math.inf, self._lp.basis)
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back to a snapshot."""
         self._lp.delete_rows(np.arange(len(self._last_needed)))
         self._rows, self._last_needed = snapshot.rows.copy(), np.empty(0)
         self._waiting = np.where(snapshot.droppable, self._solves, math.inf).tolist()
-        self._pass_rows()
-        self._lp.basis = snapshot.basis
+        with suppress(SolverError):  # the next solve says so
+            self._pass_rows()
+            self._lp.basis = snapshot.basis
 
     def _drop_idle_rows(self, solves: int) -> None:
         """Those of the basis stay, even with a dual of 0, or the basis would be lost."""
-        self._pass_rows()
+        try:
+            self._pass_rows()
+        except SolverError:  # the next solve says so
+            return
         kept = (self._last_needed > self._solves - solves) | self._lp.tight_rows()
         self._lp.delete_rows(np.flatnonzero(~kept))
         self._rows, self._last_needed = list(compress(self._rows, kept)), self._last_needed[kept]

@@ -65,7 +65,7 @@ def stochastic(
     else:
         is_whole = bool(first.integer.any()) and len(sample) * second.matrix.nnz <= _SMALL_FORM
     method = solve_whole if is_whole or len(sample) == 1 else decompose
-    return _solution(problem, lambda: method(sample, gap, context.deadline()), gap, "mean")
+    return _solution(problem, sample, method, gap, context, "mean")
 
 
 @declares(exact=True)
@@ -86,7 +86,7 @@ def extensive_form(
         The plan, its mean loss and a bound. The criterion is "mean".
     """
     sample = problem.sample(context.scenarios(draws, DEFAULT_DRAWS, in_time=True)).merged()
-    return _solution(problem, lambda: solve_whole(sample, gap, context.deadline()), gap, "mean")
+    return _solution(problem, sample, solve_whole, gap, context, "mean")
 
 
 @declares(exact=True)
@@ -110,9 +110,7 @@ def mean_value(
         The plan, its loss in that scenario and a bound. The criterion is "mean-value".
     """
     sample = problem.sample(context.scenarios(draws, _MEAN_DRAWS, in_time=True).mean())
-    return _solution(
-        problem, lambda: solve_whole(sample, gap, context.deadline()), gap, "mean-value"
-    )
+    return _solution(problem, sample, solve_whole, gap, context, "mean-value")
 
 
 @declares(exact=True)
@@ -134,7 +132,7 @@ def robust(problem: TwoStage, context: Context, *, gap: Share = DEFAULT_GAP) -> 
         The plan, its worst case and a bound. The criterion is "worst".
     """
     sample = problem.sample(context.adversary.scenarios).merged()  # type: ignore[attr-defined]
-    return _solution(problem, lambda: _minimax(sample, gap, context.deadline()), gap, "worst")
+    return _solution(problem, sample, _minimax, gap, context, "worst")
 
 
 def linking(sample: Sample) -> Bools:
@@ -260,18 +258,40 @@ def _kept_whole(sample: Sample, values: Floats) -> Floats:
     return np.where(first.integer, x.round(), x)
 
 
+def _last_resort(sample: Sample, is_worst: bool, bound: float) -> Result:
+    """The plan for one scenario or, failing that, any. It is priced if that is quick."""
+    until, first = time.monotonic() + _LAST_PRICING, sample.first.program
+    for program in (sample[:1].extensive_form(), first._replace(cost=0 * first.cost)):
+        if (values := program.solve(_START_GAP, _LAST_PRICING / 2).values) is not None:
+            losses = Recourse(sample).losses(x := _kept_whole(sample, values), until)
+            if not np.isinf(losses).any():
+                value = float(losses.max() if is_worst else sample.probabilities @ losses)
+                return Result(x, math.inf if math.isnan(value) else value, bound)
+    return Result(None, math.inf, bound)
+
+
 def _solution(
-    problem: TwoStage, method: Callable[[], Result], gap: float, criterion: Criterion
+    problem: TwoStage,
+    sample: Sample,
+    method: Callable[[Sample, float, float], Result],
+    gap: float,
+    context: Context,
+    criterion: Criterion,
 ) -> Solution:
     try:
-        x, objective, bound = method()
+        x, objective, bound = method(sample, gap, context.deadline())
     except UnboundedError:
         message = "The objective improves without end. Look for a missing bound, or a wrong sense."
         return Solution(None, status="failed", message=message)
+    if x is None and bound < math.inf:
+        x, objective, bound = _last_resort(sample, criterion == "worst", bound)
     if x is not None:
         return Solution.bounded(problem.plan(x), objective, min(bound, objective), gap, criterion)
     if bound < math.inf:
-        return Solution(None, status="failed", message="No plan was found within 'time_limit'.")
+        message = "No plan was found within 'time_limit'."
+        if not context.timed_out:
+            message = "HiGHS gave up. Rescale the model, so that its numbers lie closer together."
+        return Solution(None, status="failed", message=message)
     first = problem.first.program
     if first._replace(cost=0 * first.cost).solve().ending == "infeasible":
         return Solution(

@@ -78,14 +78,14 @@ class WarmProgram:
         """A variable for each entry of `cost`. Returns their numbers, in the same shape."""
         first, count = self._highs.getNumCol(), cost.size
         numbers = (_flat(each, cost.shape) for each in (cost, low, high))
-        self._highs.addCols(count, *numbers, *_compressed(entries, count))
+        _check(self._highs.addCols(count, *numbers, *_compressed(entries, count)))
         return np.arange(first, first + count).reshape(cost.shape)
 
     def add_rows(self, low: ArrayLike, high: Floats, entries: csr_array | None = None) -> Ints:
         """A row for each entry of `high`. Returns their numbers, in the same shape."""
         first, count = self._highs.getNumRow(), high.size
         limits = (_flat(each, high.shape) for each in (low, high))
-        self._highs.addRows(count, *limits, *_compressed(entries, count))
+        _check(self._highs.addRows(count, *limits, *_compressed(entries, count)))
         return np.arange(first, first + count).reshape(high.shape)
 
     def delete_rows(self, rows: Ints) -> None:
@@ -160,6 +160,11 @@ class WarmProgram:
     def _set(self, settings: dict[str, Any]) -> None:
         for name, value in settings.items():
             self._highs.setOptionValue(name, value)
+
+
+def _check(status: Any) -> None:
+    if status.name == "kError":
+        raise SolverError("HiGHS refuses a number, as it does any limit of 1e20 or more")
 
 
 def _flat(values: ArrayLike, shape: tuple[int, ...]) -> Floats:

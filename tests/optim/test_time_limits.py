@@ -30,3 +30,11 @@ def test_training_draws_that_take_too_long_are_cut_short_with_a_warning():
     assert context.draws_seen == len(found) < 1_000_000
     assert (found.ends == context.draws(len(found)).ends).all()
     assert len(context.scenarios(20_000, 10)) == 20_000
+
+
+@pytest.mark.filterwarnings("ignore:.*ran out of time")
+@pytest.mark.parametrize("optimizer", ["stochastic", "extensive-form", "robust"])
+def test_a_two_stage_program_without_time_has_a_plan(shared, optimizer):
+    problem = {"kind": "two-stage", "smps": shared / "data/smps/sslp_5_25_50"}
+    policies = {"late": {"optimizer": optimizer, "time_limit": 1e-9}}
+    assert solve(load_study({"problem": problem, "policies": policies}), "late")["plan"]

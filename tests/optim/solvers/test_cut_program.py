@@ -39,3 +39,11 @@ def test_a_snapshot_undoes_later_rows_and_keeps_the_cuts_that_count():
     assert lp.solve(math.inf, cutoff=2.5)[1] is None
     lp.restore(before)
     assert lp.solve(math.inf)[0] == pytest.approx(2)
+
+
+def test_a_row_that_the_solver_refuses_proves_nothing():
+    lp = CutProgram()
+    lp.add_row(lp.add_variables(np.ones(1)), np.ones(1), low=1e25, droppable=True)
+    lp.purge()
+    lp.restore(lp.snapshot())
+    assert lp.solve(math.inf) == (-math.inf, None)
