@@ -23,7 +23,6 @@ own. This module is not named `decomposition`, because the optimizer of that nam
 """
 
 import math
-import time
 from contextlib import suppress
 
 import numpy as np
@@ -34,7 +33,8 @@ from ...scenarios.relief.column_generation import ResponseProgram
 from ...scenarios.relief.network import Design, Network
 from ...scenarios.relief.recourse import Recourse
 from ..relief.extensive import solve_extensive
-from ..relief.task import LAST_PRICING, Result, Task
+from ..relief.task import Result, Task
+from ..solvers.clock import LAST_PRICING, after
 from ..solvers.tolerances import INTEGRALITY
 
 _NEGLIGIBLE = 1e-9  # a supplier's share, or a load's share above its room, that is only rounding
@@ -51,7 +51,7 @@ def solve_by_diving(task: Task, gap: float, deadline: float) -> Result:
     # A person may have to pay a share of the fixed costs, which the penalty has to outweigh.
     rent = (network.size_cost.max() + network.supplier_cost.max()) / max(people.sum(), TINY)
     attempts = Recourse.insisting(network, people, days, rent).attempts if people.any() else []
-    until = time.monotonic() + _DIVE_SHARE * (deadline - time.monotonic())
+    until = after(_DIVE_SHARE, deadline)
     with suppress(TimeoutError, SolverError):
         for recourse in attempts:
             program = recourse.relaxation()

@@ -36,12 +36,12 @@ Lagrangian relaxation; this method is our own choice.
 """
 
 import math
-import time
 
 import numpy as np
 
 from ...scenarios.arrays import OVERSHOOT, TINY, Bools, Floats, Ints
 from ..solvers.branch_and_cut import is_integral
+from ..solvers.clock import after
 from ..solvers.cut_program import CutProgram
 from ..solvers.tolerances import MIN_VIOLATION
 from .local_search import neighbors, polish, round_off
@@ -116,7 +116,7 @@ class Master:
         return self.pool.loss(opened, cutoff) if self.pool else self.mean.loss(opened)
 
     def _polish(self, opened: Bools) -> tuple[Bools, float]:
-        until = _POLISH_TIME_SHARE * self.deadline + (1 - _POLISH_TIME_SHARE) * time.monotonic()
+        until = after(_POLISH_TIME_SHARE, self.deadline)
         return polish(self.problem, opened, self._loss, self._near, min(until, self.deadline))
 
     def round_off(self, integers: Floats) -> Floats:

@@ -22,10 +22,10 @@ from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
 from ..protocol import Context, Solution
 from ..risk import Risk
+from ..solvers.clock import LAST_PRICING
 from .greedy import cheapest_first
 
 DEFAULT_DRAWS = 100  # more give a safer design, but each one is solved to evaluate it
-LAST_PRICING = 1.0  # seconds past the limit, for the objective of a design that has none yet
 
 
 class Result(NamedTuple):

@@ -22,6 +22,7 @@ import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
 from ..solvers.branch_and_cut import BranchAndCut, is_integral
+from ..solvers.clock import after
 from ..solvers.tolerances import SOLVER_GAP_SHARE
 from .l_shaped import LShaped, Result
 
@@ -35,10 +36,10 @@ def with_integers(method: LShaped, start: Floats, gap: float, linking: Bools | N
     if root.x is None:
         return root
     method.master.keep_active_cuts()
-    tree, now = _Tree(method), time.monotonic()
+    tree = _Tree(method)
     if linking is None:
         return tree.search(root.bound, gap, method.deadline)
-    relaxed = tree.search(root.bound, gap / 4, now + _RELAXED_TIME_SHARE * (method.deadline - now))
+    relaxed = tree.search(root.bound, gap / 4, after(_RELAXED_TIME_SHARE, method.deadline))
     if relaxed.bound == math.inf:
         return relaxed
     tree = _Tree(method, linking)

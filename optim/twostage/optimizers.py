@@ -20,6 +20,7 @@ from ...scenarios.twostage import TwoStage
 from ...scenarios.twostage.recourse import Recourse
 from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
+from ..solvers.clock import LAST_PRICING, after
 from ..solvers.tolerances import MASTER_TIME_SHARE, SOLVER_GAP_SHARE
 from .integers import with_integers
 from .l_shaped import LShaped, Result, UnboundedError
@@ -29,7 +30,6 @@ _MEAN_DRAWS = 10_000  # from which the mean scenario is taken
 _FEW, _THINNING, _START_GAP = 100, 8, 1e-3  # a start for more scenarios comes from every eighth
 _SMALL_FORM = 100_000  # entries; with integers, HiGHS's cuts on so few beat those of a master
 _START_SHARE, _SPARE_SHARE = 0.6, 0.3  # of the time left, at most, for a start and a spare plan
-_LAST_PRICING = 1.0  # seconds past the limit, for the objective of a plan that has none yet
 _SCENARIOS_PER_ROUND = 3  # that join `robust`'s master; more save rounds, but slow each
 
 
@@ -147,14 +147,14 @@ def solve_whole(sample: Sample, gap: float, deadline: float) -> Result:
     """The extensive form on HiGHS. If it is large, the L-shaped method first finds a spare plan."""
     program, spare = sample.extensive_form(), None
     if program.matrix.nnz > _SMALL_FORM and len(sample) > 1:
-        spare = _spare_plan(sample, _after(_SPARE_SHARE, deadline))
+        spare = _spare_plan(sample, after(_SPARE_SHARE, deadline))
     found = program.solve(SOLVER_GAP_SHARE * gap, MASTER_TIME_SHARE * (deadline - time.monotonic()))
     if found.ending == "unbounded":
         raise UnboundedError
     plans = [] if found.values is None else [_kept_whole(sample, found.values)]
     if spare is not None and found.ending == "stopped":
         plans.append(spare)
-    recourse, until = Recourse(sample), deadline + _LAST_PRICING
+    recourse, until = Recourse(sample), deadline + LAST_PRICING
     values = [float(sample.probabilities @ recourse.losses(x, until)) for x in plans]
     if finite := [value for value in values if value < math.inf]:
         return Result(plans[values.index(min(finite))], min(finite), min(found.bound, *finite))
@@ -180,7 +180,7 @@ def decompose(sample: Sample, gap: float, deadline: float) -> Result:
     x, radius, pace = _start(sample, deadline)
     if x is None:
         return Result(None, math.inf, radius)
-    if time.monotonic() + pace > deadline + _LAST_PRICING and not first.integer.any():
+    if time.monotonic() + pace > deadline + LAST_PRICING and not first.integer.any():
         return Result(x, math.inf, -math.inf)
     method = LShaped(first, Recourse(sample), sample.probabilities, deadline, radius)
     if not second.integer.any():
@@ -209,7 +209,7 @@ def _start(sample: Sample, deadline: float) -> _Start:
         x, radius, pace = start = _start(few, deadline)
         if x is None or time.monotonic() + pace > deadline:
             return start._replace(pace=_THINNING * pace)
-        until = _after(_START_SHARE, deadline)
+        until = after(_START_SHARE, deadline)
         method = LShaped(first, Recourse(few), few.probabilities, until, radius)
         with suppress(UnboundedError):  # the other scenarios may yet bound it
             if (rough := method.solve(x, _START_GAP)).x is not None:
@@ -221,11 +221,6 @@ def _start(sample: Sample, deadline: float) -> _Start:
     if found.values is None:
         return _Start(None, found.bound)
     return _Start(found.values[: len(first.cost)].clip(first.low, first.high))
-
-
-def _after(share: float, deadline: float) -> float:
-    """When this share of the time up to `deadline` will have passed."""
-    return share * deadline + (1 - share) * time.monotonic()
 
 
 def _minimax(sample: Sample, gap: float, deadline: float) -> Result:
@@ -260,9 +255,9 @@ def _kept_whole(sample: Sample, values: Floats) -> Floats:
 
 def _last_resort(sample: Sample, is_worst: bool, bound: float) -> Result:
     """The plan for one scenario or, failing that, any. It is priced if that is quick."""
-    until, first = time.monotonic() + _LAST_PRICING, sample.first.program
+    until, first = time.monotonic() + LAST_PRICING, sample.first.program
     for program in (sample[:1].extensive_form(), first._replace(cost=0 * first.cost)):
-        if (values := program.solve(_START_GAP, _LAST_PRICING / 2).values) is not None:
+        if (values := program.solve(_START_GAP, LAST_PRICING / 2).values) is not None:
             losses = Recourse(sample).losses(x := _kept_whole(sample, values), until)
             if not np.isinf(losses).any():
                 value = float(losses.max() if is_worst else sample.probabilities @ losses)
