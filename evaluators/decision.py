@@ -26,12 +26,12 @@ class Baseline:
     policy: str | None = None
 
     @classmethod
-    def of(cls, comparison: Comparison, losses: Floats, policy: str | None = None) -> "Baseline":
+    def of(cls, comparison: Comparison, losses: Floats) -> "Baseline":
         """From the `losses` of doing nothing on the first draws of a comparison."""
         first, held = slice(len(losses)), comparison.first_draws
         estimator, columns = held.estimator.on(first), held.losses.items()
         gains = {str(name): estimator.mean(losses - it.to_numpy()[first]) for name, it in columns}
-        return cls(estimator.mean(losses), estimator.cvar(losses), gains, policy)
+        return cls(estimator.mean(losses), estimator.cvar(losses), gains)
 
     @classmethod
     def of_policy(cls, comparison: Comparison, policy: str) -> "Baseline":

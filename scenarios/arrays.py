@@ -1,4 +1,4 @@
-"""Array types, and the decorator that compiles a loop over them."""
+"""Array types, small helpers for them, and the decorators that compile a loop over them."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -56,3 +56,11 @@ def resolution(values: Floats, most_decimals: int = 3) -> float:
         if (np.abs(finite - nearest) <= _DECIMAL_ROUNDING * np.abs(nearest)).all():
             return float(10.0**-decimals)
     return 0.0
+
+
+def distinct_rows(marks: Bools) -> tuple[Ints, Ints]:
+    """The position of the first of each distinct row, and for each row which of those it is."""
+    packed = np.packbits(np.column_stack([marks, np.zeros(len(marks), bool)]), axis=1)
+    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, rows, which = np.unique(keys, return_index=True, return_inverse=True)
+    return rows, which

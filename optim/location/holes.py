@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.arrays import Bools, Floats, Ints
-from ...scenarios.failures.outages import distinct_rows
+from ...scenarios.arrays import distinct_rows
 from ..solvers.branch_and_cut import Progress, is_integral
 from ..solvers.cut_program import Snapshot
 from .master import Master

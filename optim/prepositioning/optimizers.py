@@ -320,11 +320,7 @@ def _solve_whole(
     facilities, stock, bound = solve_extensive(
         problem, impacts, risk, SOLVER_GAP_SHARE * gap, context.time_left, solver
     )
-    found = _solution(problem, impacts, risk, gap, (facilities, stock, bound))
-    if found.status == "optimal":
-        return found
-    spares = (_solution(problem, impacts, risk, gap, (*each, bound)) for each in plans)
-    return min([found, *spares], key=lambda solution: solution.objective or 0)
+    return _best(problem, impacts, risk, gap, [(facilities, stock), *plans], bound)
 
 
 def _decompose(
@@ -340,19 +336,25 @@ def _decompose(
     if not within(master.objective, bound, gap) and left > 0 and _can_fall_back(problem, impacts):
         found = solve_extensive(problem, impacts, risk, _FALLBACK_GAP_SHARE * gap, left, None)
         plans, bound = [*plans, found[:2]], max(bound, found[2])
-    solutions = (_solution(problem, impacts, risk, gap, (*plan, bound)) for plan in plans)
-    return min(solutions, key=lambda solution: solution.objective or 0)
+    return _best(problem, impacts, risk, gap, plans, bound)
 
 
-def _solution(
-    problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, result: _Result
+def _best(
+    problem: Prepositioning,
+    impacts: Impacts,
+    risk: Risk,
+    gap: float,
+    candidates: list[tuple[Ints, Floats]],
+    bound: float,
 ) -> Solution:
-    """A solver's result as a plan, with its objective computed again."""
-    facilities, stock, bound = result
-    plan = _tidied(problem, facilities, stock)
-    objective = risk.of(problem.loss(plan, impacts), impacts.probabilities)
-    is_refuted = bound > objective + SOLVER_ROUNDING * abs(objective)  # the solver has failed
-    return risk.stated(Solution.bounded(plan, objective, 0.0 if is_refuted else bound, gap, None))
+    """The best of the solvers' facilities and stock, each priced anew."""
+    plans = [_tidied(problem, *each) for each in candidates]
+    values = [risk.of(problem.loss(plan, impacts), impacts.probabilities) for plan in plans]
+    plan, objective = plans[int(np.argmin(values))], min(values)
+    if bound <= objective + SOLVER_ROUNDING * abs(objective):
+        return risk.stated(Solution.bounded(plan, objective, bound, gap, None))
+    message = "The solver's bound lay above the cost of a plan, so it was wrong and is left out."
+    return replace(risk.stated(Solution.bounded(plan, objective, 0.0, gap, None)), message=message)
 
 
 def _tidied(problem: Prepositioning, facilities: Ints, stock: Floats) -> Plan:

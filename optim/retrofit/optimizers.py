@@ -23,7 +23,7 @@ For a town with fragility curves, `cutting_planes` takes the place of the intege
 import numpy as np
 
 from ...scenarios.arrays import Ints, resolution
-from ...scenarios.failures.outages import distinct_rows
+from ...scenarios.arrays import distinct_rows
 from ...scenarios.kernels.knapsack import make_menu
 from ...scenarios.retrofit import Retrofit, WindRetrofit
 from ...scenarios.settings import Count, Share, checked

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, distinct_rows
 from ..errors import listing
 from ..files.tables.names import write_names
 from ..sets import Scenarios, scenario_name
@@ -97,11 +97,3 @@ def failures_in_words(failed: Mapping[str, Sequence[str]]) -> str:
             groups.append(before + listing(names, _MOST_PARTS_NAMED, " and "))
     several = sum(map(len, failed.values())) > 1
     return f"{' and '.join(groups) or 'nothing'} {'fail' if several else 'fails'}"
-
-
-def distinct_rows(marks: Bools) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each kind, and each row's kind."""
-    packed = np.packbits(np.column_stack([marks, np.zeros(len(marks), bool)]), axis=1)
-    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
-    _, rows, which = np.unique(keys, return_index=True, return_inverse=True)
-    return rows, which

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import OVERSHOOT, TINY, Bools, Floats, ReadOnlyArrays
 from ..errors import InputError, counted
 from ..failures import Outages
-from ..failures.outages import distinct_rows
+from ..arrays import distinct_rows
 from ..files.tables import Source
 from ..plans import check_shape, marks_of, refuse_infeasible, whole_numbers
 from ..problem import Plan, Violation

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, kernel, subroutine
-from ..failures.outages import distinct_rows
+from ..arrays import distinct_rows
 from ..streets.chains import contracted
 from ..streets.network import NO_CROSSING, Network
 from .access import Gate, Trip

@@ -35,7 +35,8 @@ def test_only_a_much_safer_policy_is_named(other, found):
 
 def test_gains_and_gaps_are_those_worked_out_by_hand():
     scores = comparison(plan=(90, 90, 150), nothing=(100, 100, 200))
-    baseline = Baseline.of(scores, np.array([100.0, 100.0]), "nothing")
+    baseline = Baseline.of_policy(scores, "nothing")
+    assert Baseline.of(scores, np.array([100.0, 100.0])).gains == baseline.gains
     assert Baseline.from_dict(baseline.to_dict()) == baseline
     assert baseline.gains["plan"] == pytest.approx((10, 10, 10))
 
