@@ -18,6 +18,7 @@ OVERSHOOT = 1e-9  # the share by which a total may pass its limit, since sums ar
 SOLVER_ROUNDING = 1e-6  # the share by which a plan may miss a rule: solvers' usual tolerance
 NEAR_WHOLE = 1e-5  # the loosest tolerance of integrality that the common solvers have
 _DECIMAL_ROUNDING = 1e-13  # relative error of a decimal number after a few operations in binary
+_MOST_DECIMALS = 3  # a finer step between losses would prove no optimum any sooner
 # An entry from C is never used, and would add a sixth to the time that compiling takes.
 _LEAN: dict[str, Any] = {"no_cfunc_wrapper": True}
 
@@ -48,10 +49,10 @@ class ReadOnlyArrays:
                 value.flags.writeable = False
 
 
-def resolution(values: Floats, most_decimals: int = 3) -> float:
+def resolution(values: Floats) -> float:
     """The largest of 1, 0.1, 0.01 and so on that divides every value, or 0 if none does."""
     finite = values[~np.isinf(values)]
-    for decimals in range(most_decimals + 1):
+    for decimals in range(_MOST_DECIMALS + 1):
         nearest = finite.round(decimals)
         if (np.abs(finite - nearest) <= _DECIMAL_ROUNDING * np.abs(nearest)).all():
             return float(10.0**-decimals)

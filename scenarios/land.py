@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .arrays import Bools, Floats
 
 CELLS_PER_DEGREE, SHARES_PER_DEGREE = 24, 6
-_SHARES_BLUR_CELLS = 2.5  # 29 miles: about the core of a storm, which is what land starves
+_SHARES_BLUR_CELLS = 2.5  # a deviation of 29 miles: about the storm's core, which land starves
 
 
 @cache
@@ -25,7 +25,7 @@ def land_mask() -> Bools:
 
 @cache
 def land_shares() -> NDArray[np.float32]:
-    """The share of land within about 40 miles, laid out like the mask in cells of 10 minutes."""
+    """The blurred share of land, laid out like the mask in cells of 10 minutes."""
     from scipy.ndimage import gaussian_filter
 
     mask, step = land_mask().view(np.uint8), CELLS_PER_DEGREE // SHARES_PER_DEGREE

@@ -32,7 +32,12 @@ class Problem(Protocol):
     - `on_globe` is true if that table has `lon` and `lat`, and so can be written as GeoJSON.
     - `without_plan` says what doing nothing means, as words to follow "if".
     - `money` is "loss" if the loss and the plans' costs are money, and "costs" if only those are.
-    - `left_out` lists what the loss does not count, in phrases that stand beside the answer.
+    - `left_out` and `assumed` list what the loss does not count and what it assumes, in phrases
+      that stand beside the answer. `cautions` are whole sentences.
+    - `traits(scenarios)` gives the columns from which `stress` builds its rules.
+
+    `check` looks for `planned`, `planning_loss` and `service` on the built-in problems, so avoid
+    those names for anything else.
     """
 
     @property

@@ -146,10 +146,10 @@ def _briefly(value: Any) -> str:
     return str(value) if isinstance(value, str | int | np.number) else ""
 
 
-def read_shares(table: Table, column: str = "probability", default: float | None = None) -> Floats:
+def read_shares(table: Table, column: str = "probability") -> Floats:
     """A column of numbers from 0 to 1."""
     remedy = "Give a share, such as 0.25."
-    return table.numbers(column, low=0, high=1, default=default, remedy=remedy, percent=True)
+    return table.numbers(column, low=0, high=1, remedy=remedy, percent=True)
 
 
 def read_probabilities(table: Table) -> Floats:

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from hazardbench.scenarios import InputError, read_plan, read_table
 from hazardbench.scenarios.coordinates import read_points
-from hazardbench.scenarios.files.planfile import read_claims
+from hazardbench.scenarios.files.planfile import Claims, about, read_json
 from hazardbench.scenarios.files.tables.names import read_names
 from hazardbench.scenarios.files.tables.numbers import readings
 from hazardbench.scenarios.hurricane import read_record
@@ -64,6 +64,13 @@ def binary(write):
     return file.getvalue()
 
 
+def read_plan_and_claims(path):
+    read_plan(path, VILLAGE)
+    document = read_json(path)
+    with about(path):
+        Claims.of(document, ())
+
+
 SAMPLES = {
     "csv": (PLACES.encode(), read_places),
     "utf-16": (PLACES.encode("utf-16"), read_places),
@@ -74,7 +81,10 @@ SAMPLES = {
     "ibtracs": (IBTRACS.encode(), read_record),
     "spc": (SPC.encode(), read_spc),
     "orlib": (b"2 1\n10 5.\n10 7.\n3\n4.5 6\n", read_orlib),
-    "plan": (json.dumps(PLAN).encode(), lambda path: (read_plan(path, VILLAGE), read_claims(path))),
+    "plan": (
+        json.dumps(PLAN).encode(),
+        read_plan_and_claims,
+    ),
     "plan table": (
         b"location,retrofit,cost,plan_problem,plan_format\n7,clips,40,retrofit,1\nTotal,,40,,1\n",
         lambda path: read_plan(path, VILLAGE),

@@ -25,7 +25,8 @@ def generate(
     sources, shelters, centres = sizes_of(size, CLASSES, "sources, shelters and centers")
     rng = np.random.default_rng(seed)
     population = rng.integers(250, 2501, sources)
-    # The table divides by the number of sources, which leaves room for a ninth of the people.
+    # Dalal's table divides by the number of sources, which would leave room for only a ninth of the
+    # people, so this divides by the number of shelters.
     base = (
         population.sum() / shelters * rng.uniform(1, 2, shelters) * rng.uniform(0.8, 1.2, shelters)
     )

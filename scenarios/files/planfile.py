@@ -180,13 +180,6 @@ def plan_in(document: Any, source: Source | Mapping[str, Any], problem: Problem)
     return plan
 
 
-def read_claims(source: str | Path | Mapping[str, Any], criteria: Iterable[str] = ()) -> Claims:
-    """The claims in a plan file, or in its parsed content."""
-    document = read_json(source)
-    with about(source):
-        return Claims.of(document, criteria)
-
-
 def read_json(source: str | Path | Mapping[str, Any], hint: str = _SHAPE) -> Any:
     """The content of a file, unless it is given already. `hint` ends a message about it."""
     if isinstance(source, Mapping):

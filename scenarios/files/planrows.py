@@ -183,3 +183,11 @@ def _plain(text: str) -> str:
     """A name without what typing and spreadsheets change: case, spacing, and a number's zeros."""
     words = " ".join(_UNWRITABLE.sub(" ", normalize("NFKC", text)).casefold().split())
     return as_numeral(words) or words
+
+
+def read_opened(source: Source, kind: str, column: str, places: Sequence[str]) -> list[str]:
+    """The `places` that a plan's table names in its `column`, in their own order."""
+    known = Names(places)
+    rows = PlanRows(source, kind, [column], known)
+    names = rows.names(column, [known] * len(rows))
+    return known.in_order(names[row] for row in rows.once_each(names, names))

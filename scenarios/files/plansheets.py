@@ -13,16 +13,15 @@ import pandas as pd
 from ..errors import InputError, listing, warn
 from .plantable import FORMAT_COLUMN, PROBLEM_COLUMN, TABLE_FORMAT
 from .tables import Source, TableFile
-from .tables.formats import read_grid
+from .tables.formats import OLD_WORKBOOK, read_grid
 from .tables.gis.layers import datasets_in
-from .tables.grids import Grid, frame_grid
+from .tables.grids import TITLE_ROWS, Grid, frame_grid
 from .tables.headings import column_key
 from .tables.numbers import readings
 from .text import ZIP, read_bytes
 
-WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")  # how .xlsx and .xls begin
+WORKBOOKS = (ZIP, OLD_WORKBOOK)  # how .xlsx and .xls begin
 TOTAL = re.compile(r"((grand|sub)\W?)?(totals?|sum)( costs?)?\W*|.* total", re.I)
-_TOP_ROWS = 30  # of a sheet; the reader of tables looks no further for a header
 
 
 def plan_grid(source: Source, kind: str, columns: Sequence[str], optional: Collection[str]) -> Grid:
@@ -63,7 +62,7 @@ def _tops_of_sheets(path: Path) -> dict[str, Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which hold no values
             sheets = pd.read_excel(
-                io.BytesIO(data), None, header=None, nrows=_TOP_ROWS, engine=engine
+                io.BytesIO(data), None, header=None, nrows=TITLE_ROWS, engine=engine
             )
     except Exception:  # the reader of tables says what is wrong with the file
         return {}

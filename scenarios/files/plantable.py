@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..errors import listing
 
 TABLE_FORMAT = 1
 FORMAT_COLUMN, PROBLEM_COLUMN = "plan_format", "plan_problem"
@@ -81,6 +82,18 @@ def share_of(count: int, total: int, noun: str) -> str:
 
 def with_names(action: str, names: Sequence[str]) -> str:
     """`action` followed by the names, if there is room for all of them."""
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-    longer = f"{action}: {listed}"
+    longer = f"{action}: {listing(names, len(names), ' and ')}"
     return longer if names and len(longer) <= LONGEST_ACTION else action
+
+
+def table_of_opened(rows: pd.DataFrame, action: str, paid_for: str) -> PlanTable:
+    """The table of a plan that only opens places. `rows` are its `chosen_rows`."""
+    if not len(rows):
+        return PlanTable(rows, NOTHING, {}, [])
+    names = rows.iloc[:, 0]
+    return PlanTable(
+        rows.reset_index(drop=True),
+        with_names(action, names.sort_index().tolist()),
+        {paid_for: float(rows["cost"].sum())},
+        names.tolist(),
+    )

@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 STEP_HOURS = 2
 MILES_PER_NMI = 1.15078
 GALE_KT, HURRICANE_KT, MAJOR_KT = 34, 64, 96
+CATEGORY_FROM_KT = (HURRICANE_KT, 83, MAJOR_KT, 113, 137)  # the Saffir-Simpson scale, 1 to 5
 HELD_HOURS = 6  # the time between two fixes: so long a recorded wind stands for
 _TIME_ROUNDING = 1e-9  # hours, so that a last fix that falls on a step is kept
 _BY_POINT = ("lon", "lat", "wind_kt", "rmax_mi")

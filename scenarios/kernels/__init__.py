@@ -1,1 +1,1 @@
-"""Exact second-stage algorithms that several problems share."""
+"""Exact second-stage algorithms that several problems share, and the harness around solvers."""

@@ -1,14 +1,11 @@
 """A plan that opens sites, as a table: a row for each open site."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from ..arrays import Bools
 from ..errors import counted
-from ..files.planrows import Names, PlanRows
 from ..files.plantable import NOTHING, PlanTable, chosen_rows, share_of, with_names
-from ..files.tables import Source
-from ..problem import Plan
 
 
 def tabulate(columns: Mapping[str, Any], opened: Bools, existing: Bools) -> PlanTable:
@@ -23,14 +20,6 @@ def tabulate(columns: Mapping[str, Any], opened: Bools, existing: Bools) -> Plan
         {label: float(part["cost"].sum()) for label, part in parts.items() if len(part)},
         rows["site"].tolist(),
     )
-
-
-def read_rows(source: Source, kind: str, sites: Sequence[str]) -> Plan:
-    """The plan that opens each site in the column site."""
-    known = Names(sites)
-    rows = PlanRows(source, kind, ["site"], known)
-    names = rows.names("site", [known] * len(rows))
-    return {"open": known.in_order(names[row] for row in rows.once_each(names, names))}
 
 
 def _action(opened: Bools, existing: Bools) -> str:

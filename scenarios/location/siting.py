@@ -9,16 +9,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import OVERSHOOT, TINY, Bools, Floats, ReadOnlyArrays
+from ..arrays import OVERSHOOT, TINY, Bools, Floats, ReadOnlyArrays, distinct_rows
 from ..errors import InputError, counted
 from ..failures import Outages
-from ..arrays import distinct_rows
+from ..files.planrows import read_opened
 from ..files.tables import Source
 from ..plans import check_shape, marks_of, refuse_infeasible, whole_numbers
 from ..problem import Plan, Violation
 from .access import Access
 from .independent import chain_planes, tree_planes
-from .plan_table import read_rows
 from .recourse import Routes, Terms, unit_costs
 
 _CELLS_AT_ONCE = 1 << 21  # scenarios times customers in a block, which takes 16 MB
@@ -124,7 +123,7 @@ class Siting(ReadOnlyArrays):
 
     def read_plan_table(self, source: Source) -> Plan:
         """The plan in a table of open sites, from a file or a DataFrame. It may be infeasible."""
-        return read_rows(source, self.kind, self.sites)
+        return {"open": read_opened(source, self.kind, "site", self.sites)}
 
     def unit_costs(self, plan: Plan, scenarios: Outages) -> Floats:
         """What a unit of each customer's demand (column) costs in each scenario (row)."""

@@ -16,8 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Floats, Ints, kernel, subroutine
-from ..arrays import distinct_rows
+from ..arrays import Bools, Floats, Ints, distinct_rows, kernel, subroutine
 from ..streets.chains import contracted
 from ..streets.network import NO_CROSSING, Network
 from .access import Gate, Trip

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..coordinates import read_degrees, read_planar, yields_to_degrees
-from ..errors import InputError, listing
+from ..errors import InputError, listing, warn
 from ..files.tables import Source, Table, read_table
 from ..files.tables.matrices import Side, read_pairs
 from ..files.tables.names import read_names
@@ -66,9 +66,12 @@ def read_tables(
     check_pairs(customer_table.place, len(site_table), len(customer_table))
     try:
         here, there, in_degrees = _read_places(site_table, customer_table)
-    except InputError:
+    except InputError as error:
         if routes is None and distances is None:
             raise
+        tables = site_table, customer_table
+        if any(all(each.has(column) for each in tables) for column in ("lon", "x", "x_mi")):
+            warn(f"{error} Until then, all coordinates are left out.")
         # Beside routes or distances, coordinates only serve the map.
         here, there = (np.full((len(each), 2), np.nan) for each in (site_table, customer_table))
         in_degrees = False
@@ -96,6 +99,8 @@ def read_tables(
 def _read_places(sites: Table, customers: Table) -> tuple[Floats, Floats, bool]:
     for x, y in (("x", "y"), ("x_mi", "y_mi")):
         if all(table.has(x) and not yields_to_degrees(table, x) for table in (sites, customers)):
+            if x == "x" and sites.has("lon") and customers.has("lon"):
+                sites.warn("places are those of 'x' and 'y'. To use 'lon' and 'lat', remove those.")
             return read_planar(sites, x, y), read_planar(customers, x, y), False
     in_degrees = sites.has("lon") or customers.has("lon")
     unit = "_mi" if sites.has("x_mi") or customers.has("x_mi") else ""

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..files.features import lines_geometry
 from ..files.tables import Source, Table, read_table
 from ..hurricane.names import Origin, common_name
-from ..sets import Scenarios, read_probabilities
+from ..sets import Scenarios, read_probabilities, read_shares
 from .roads import Roads
 
 
@@ -155,7 +155,7 @@ def read_impacts(
     impacts.demand[keys] = table.numbers("demand", low=0)
     if damage is not None:
         table, keys = read(damage, "damage", "scenario", "node", "surviving")
-        impacts.surviving[keys] = table.numbers("surviving", low=0, high=1, remedy="Give a share.")
+        impacts.surviving[keys] = read_shares(table, "surviving")
     if closures is not None:
         table, keys = read(closures, "closures", "scenario", "from", "to", "capacity")
         limits = table.numbers("capacity", low=0)

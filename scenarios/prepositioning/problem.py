@@ -238,7 +238,7 @@ class Prepositioning:
         return shipping_cost(goods, stock, scenarios, self.shared_capacity, slopes=False).cost
 
     def service(self, plan: Plan, scenarios: Impacts) -> Floats:
-        """By commodity, the share of all expected demand that a plan can meet, or 1 of none."""
+        """By commodity, the share of all expected demand a plan can meet; 1 if it is 0."""
         short = scenarios.probabilities @ self.shortage(self.arrays(plan)[1], scenarios)
         demand = scenarios.probabilities @ scenarios.demand.sum(axis=1)
         return np.asarray(1 - short / np.maximum(demand, TINY))

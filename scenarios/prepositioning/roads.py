@@ -97,10 +97,7 @@ def read_roads(nodes: Source, links: Source) -> Roads:
         raise table.error(
             row, "to", f"the link leads from {names[end[row]]!r} to itself. Remove it."
         )
-    oneway = table.numbers("oneway", default=0)
-    for row in np.flatnonzero((oneway != 0) & (oneway != 1)):
-        raise table.error(row, "oneway", f"{oneway[row]:g} is neither 0 nor 1. Give one of them.")
-    back = np.flatnonzero(oneway == 0)
+    back = np.flatnonzero(~table.switches("oneway"))
     link = np.concatenate([np.arange(len(table)), back])
     return Roads(
         nodes=tuple(names),

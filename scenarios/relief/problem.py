@@ -33,6 +33,8 @@ class ReliefProblem(ABC):
 
     `stated_penalty` is the user's cost of a person who goes unserved, if there is one. `centre` is
     the longitude and latitude of the point (0, 0), for places in miles that meet hurricanes.
+    `front` lists the values at which a run solves again, for its trade-off curve. `beyond` says
+    whom the study leaves out.
     """
 
     kind: ClassVar[str]
@@ -133,6 +135,11 @@ class ReliefProblem(ABC):
                 )
             return self.stated_penalty
         return float(10 ** math.ceil(math.log10(max(2 * costliest, _LEAST_PENALTY))))
+
+    @property
+    def has_low_penalty(self) -> bool:
+        """Whether scoring may leave out somebody whom a plan could serve, as that is cheaper."""
+        return self.stated_penalty is not None and self.stated_penalty < self._costliest_person()
 
     def degrees(self, places: Places) -> Floats:
         """Rows (lon, lat). Raises `InputError` if the places are not on the globe."""

@@ -28,7 +28,7 @@ STATES = DAMAGE_STATES[1:]
 _WINDS_PER_BAND = 50  # about two for each mph
 _MOST_CROSSING = 0.01  # in probability. Curves of unequal dispersion always cross somewhere
 _LEAST_MEDIAN_MPH, _MOST_DISPERSION = 10, 2  # beyond these, a number is a logarithm or a percentage
-_CALM_MPH = 50  # no home is destroyed by so little, so such a median is likely in meters a second
+_CALM_MPH = 50  # no home is damaged by so little, so such a median is likely in meters a second
 
 
 @dataclass(frozen=True, eq=False)

@@ -214,6 +214,8 @@ class Retrofit(ReadOnlyArrays):
     def _read(self, plan: Plan) -> tuple[Ints, list[Violation]]:
         if not isinstance(plan, Mapping) or not isinstance(plan.get("retrofit"), Mapping):
             raise InputError(f"the plan has no 'retrofit' object. {self._shape()}")
+        for key in sorted(plan.keys() - {"retrofit"}, key=str):
+            warn(f"the plan's key {key!r} is ignored. {self._shape()}")
         slots = np.zeros(len(self.locations), dtype=np.int64)
         violations: list[Violation] = []
         locations = positions(self.locations)

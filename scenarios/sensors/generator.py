@@ -18,7 +18,7 @@ def grid_tables(size: int) -> Tables:
 
 
 def terminal_tables(seed: int = 0) -> Tables:
-    """A concourse in meters, with as many sites and venues as the report's, but invented.
+    """A concourse in meters, with as many sites and venues as Xie's, but invented.
 
     Two piers of 3 rows of sites leave a central hall at right angles. Sites are 10 m apart.
     """

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Bools, Floats, Ints
+from ..coordinates import read_planar
 from ..errors import InputError, counted
 from ..failures import Outages
 from ..files.plantable import PlanTable, place_columns
@@ -114,10 +115,7 @@ class Sensors(Siting):
         """Read files or DataFrames. The settings are the keys of a study's [problem]."""
         site_table, fields = read_sites(sites)
         target_table = read_table(targets, ["target", "x", "y", "demand"], name="targets")
-        here, there = (
-            np.column_stack([table.numbers("x"), table.numbers("y")])
-            for table in (site_table, target_table)
-        )
+        here, there = read_planar(site_table), read_planar(target_table)
         distances = np.linalg.norm(there[:, None] - here, axis=2)
         for target, site in np.argwhere(distances + epsilon == 0):
             message = f"it lies on site {fields['sites'][site]!r}. Set 'epsilon' above 0."

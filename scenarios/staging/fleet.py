@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..travel.places import priced
 
 VEHICLES = ("large_truck", "medium_truck", "small_truck", "air")
@@ -63,8 +63,14 @@ class Ways:
             np.minimum(by_road, by_air, out=costs)
         return cheaper
 
+    def flown(self, critical_time: float) -> Bools:
+        """In the same shape, whether that way is by air."""
+        is_late = self.hours[0] > critical_time
+        cheaper = enumerate(self.costs(critical_time))
+        return np.array([is_late | (costs < self._mode_costs(at)[0]) for at, costs in cheaper])
+
     def costliest(self) -> Floats:
-        """The same for the costlier way, whatever the time."""
+        """The costs of the costlier way, whatever the time."""
         costs = np.array([self._mode_costs(at) for at in range(len(self.rates))])
         return np.asarray(np.where(np.isinf(costs), 0, costs).max(axis=1))
 

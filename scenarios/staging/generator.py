@@ -27,7 +27,8 @@ def generate(size: str | Sequence[int] = "C1", seed: int = 0) -> dict[str, Any]:
         each = _STOCKED_DAYS * PER_PERSON * affected / (used_share * count)
         return np.asarray(each * rng.uniform(0.8, 1.2, (count, 3)))
 
-    # The table divides the centres' capacity by the number of shelters, which leaves too little.
+    # Dalal's table divides the centers' capacity by the number of shelters, which would leave too
+    # little, so this divides it by the number of centers.
     throughput, stock = capacities(centres, 0.4), capacities(stores, 0.1)
     room = affected / (0.4 * shelters) * rng.uniform(0.8, 1.2, shelters)
     lowest = {"large_truck": 0.00125, "medium_truck": 0.0025, "small_truck": 0.005}

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..coordinates import Degrees
 from ..errors import counted
+from ..files.planrows import read_opened
 from ..files.plantable import PlanTable
 from ..files.tables import Source
 from ..plans import check_shape
@@ -25,7 +26,7 @@ from ..travel.places import Places, priced
 from ..travel.reading import read_travel
 from .events import DAYS_BY_CATEGORY, ZONES_MI, Box, in_need, share_leaving
 from .fleet import VEHICLES, Fleet, Leg, Ways
-from .plan_table import read_rows, tabulate
+from .plan_table import tabulate
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -241,7 +242,7 @@ class Staging(ReliefProblem):
 
     def read_plan_table(self, source: Source) -> Plan:
         """The plan in such a table, from a file or a DataFrame. It may be infeasible."""
-        return read_rows(source, self.kind, self.suppliers.names)
+        return {"stores": read_opened(source, self.kind, "store", self.suppliers.names)}
 
     def with_limit(self, limit: float) -> Self:
         """The same with another critical time."""
@@ -259,7 +260,11 @@ class Staging(ReliefProblem):
     def delivery_hours(self, delivery: Ints, mph: float) -> float:
         """How long one of the deliveries of a `Response` is under way, at the fleet's speeds."""
         by_road, by_air = (float(hours[*delivery[1:]]) for hours in self.ways.hours)
-        return by_road if by_road <= self.critical_time else by_air
+        return by_air if self._flown[*delivery] else by_road
+
+    @cached_property
+    def _flown(self) -> Bools:
+        return self.ways.flown(self.critical_time)
 
     def _costliest_person(self) -> float:
         network = replace(self.frame, supply_cost=self.ways.costliest())

@@ -29,7 +29,7 @@ DEAD_RAILWAY_KEYS = tuple(f"{stage}:railway" for stage in _LIFE_CYCLE)
 _VEHICLES = ("emergency", "motorcar", "motor_vehicle", "vehicle")  # the most specific first
 ACCESS_KEYS = (*_VEHICLES, "access")
 _GRANTED = {"yes", "designated", "official", "permissive", "emergency"}
-# Such limits keep the public out, but no vehicle on a call.
+# Roads with such limits count as open to all, since nobody would enforce them in an emergency.
 _LIMITED = {"private", "destination", "customers", "delivery", "permit", "residents"}
 _LIMITED |= {"agricultural", "forestry", "military"}
 

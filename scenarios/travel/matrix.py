@@ -110,7 +110,8 @@ def _check_unit(table: Table, distance: Floats, places: Places, start: Ints, end
         return
     ratio = float(np.median(distance[far] / straight[far]))
     if not _LEAST_OF_STRAIGHT <= ratio <= _MOST_OF_STRAIGHT:
+        times = f"{ratio:,.0f}" if ratio > 1 else f"{ratio:.2g}"
         raise InputError(
-            f"{table.place}: its typical distance is {ratio:,.2g} times the straight line, so the "
+            f"{table.place}: its typical distance is {times} times the straight line, so the "
             "numbers cannot be miles. Give miles, or write the unit in each cell, as in 1600 m."
         )

@@ -16,6 +16,7 @@ from ..files.tables import Source, read_table
 from ..sets import Scenarios, read_probabilities, summary_of
 
 Family = Literal["uniform", "normal"]
+_NEARLY_ONE = 0.011  # for a sum of probabilities that were rounded to whole percents
 MOST_VALUES = 50_000_000  # scenarios times random numbers that are held at once: 400 MB
 _MOST_LISTED = 20_000  # combinations. More cost more to score than a large sample
 _BLOCK = 1024  # draws at a time: each takes a linear program, so chunks of work stay short
@@ -171,5 +172,12 @@ def read_outcomes(source: Source) -> Outcomes:
     if not labels:
         raise InputError(f"{table.place}: it has no column of numbers. Add those that are random.")
     values = np.column_stack([table.numbers(label) for label in labels])
+    for label, column in () if has_chances else zip(labels, values.T, strict=True):
+        sums_to_one = len(column) > 1 and column.min() > 0 and abs(column.sum() - 1) < _NEARLY_ONE
+        if sums_to_one or label.lower().startswith("prob"):
+            table.warn(
+                f"column {label!r} is read as a random number, and all scenarios as equally "
+                "likely. If it holds their probabilities, rename it to 'probability'."
+            )
     weights = read_probabilities(table) if has_chances else np.ones(len(table))
     return Outcomes(values, tuple(labels), names, weights=weights)

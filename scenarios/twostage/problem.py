@@ -134,7 +134,7 @@ class TwoStage:
 
     @cached_property
     def penalty(self) -> float:
-        """The stated one, or a power of ten of 1,000 times a typical objective's terms."""
+        """The stated one, or 1,000 times a typical objective's terms, as a power of ten."""
         if self.stated_penalty is not None:
             return self.stated_penalty
         program = self.sample(self.example[:1]).extensive_form().relaxed()

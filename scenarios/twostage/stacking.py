@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..kernels.highs import LinearProgram
-from ..programs.sample import Named, Sample
+from ..programs.sample import Named, Sample, numbers_of
 
 # A number's key holds its kind, its row and its column. Sorted, keys are in a sample's order.
 _COST, _LOW, _ROW_LOW, _HIGH, _ROW_HIGH, _ENTRY, _OFFSET = range(7)
@@ -44,7 +44,7 @@ def stack(
     column, row = {name: at for at, name in enumerate(first_columns)}, dict[str, int]()
     is_whole: dict[str, bool] = {}
 
-    def numbers_of(model: Named) -> _Numbers:
+    def keyed_numbers(model: Named) -> _Numbers:
         for name, mark in zip(model.columns, model.program.integer.tolist(), strict=True):
             if is_whole.setdefault(name, mark) != mark:
                 raise InputError(
@@ -54,8 +54,8 @@ def stack(
         rows = np.array([row.setdefault(it, len(row)) for it in model.rows], np.int64)
         return _flattened(model.program, rows, columns)
 
-    usual, changes = numbers_of(core), []
-    for own in map(numbers_of, models):
+    usual, changes = keyed_numbers(core), []
+    for own in map(keyed_numbers, models):
         keys = (
             own.keys if np.array_equal(own.keys, usual.keys) else np.union1d(own.keys, usual.keys)
         )
@@ -120,9 +120,5 @@ def _flattened(program: LinearProgram, rows: Ints, columns: Ints) -> _Numbers:
     matrix = program.matrix
     entries = _key(_ENTRY, rows.repeat(np.diff(matrix.indptr)), columns[matrix.indices])
     keys = np.concatenate(_keys(rows, columns, entries))
-    limits = program.low, program.row_low, program.high, program.row_high
-    values, order = (
-        np.concatenate([program.cost, *limits, matrix.data, [program.offset]]),
-        keys.argsort(),
-    )
-    return _Numbers(keys[order], values[order])
+    order = keys.argsort()
+    return _Numbers(keys[order], numbers_of(program)[order])

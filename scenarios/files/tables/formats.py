@@ -20,7 +20,7 @@ from .headings import column_key
 from .numbers import Percentage
 
 HEADER_CHARACTERS = 9000  # at the start of a text: room for titles and a header of many columns
-_OLD_WORKBOOK, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+OLD_WORKBOOK, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 _UNCALCULATED = re.compile(rb'<c(?: [rs]="\w+")*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
@@ -33,7 +33,7 @@ def read_grid(file: TableFile, expected: Collection[str]) -> Grid:
     if file.layer is not None:
         raise InputError(f"{file.path}: it is no GIS file with layers. Remove 'layer'.")
     data, place = read_bytes(file.path), str(file.path)
-    is_workbook = data.startswith((ZIP, _OLD_WORKBOOK))
+    is_workbook = data.startswith((ZIP, OLD_WORKBOOK))
     if file.sheet is not None and not is_workbook:
         raise InputError(f"{place}: it is no workbook, and has no sheets. Remove 'sheet'.")
     if not is_workbook and not data.startswith(_PARQUET):
@@ -58,7 +58,7 @@ def read_grid(file: TableFile, expected: Collection[str]) -> Grid:
 
 def names_column(path: Path, column: str) -> bool:
     """Whether a file's header has `column`. Of text, only the start is looked at."""
-    if datasets_in(path) or (data := read_bytes(path)).startswith((ZIP, _OLD_WORKBOOK, _PARQUET)):
+    if datasets_in(path) or (data := read_bytes(path)).startswith((ZIP, OLD_WORKBOOK, _PARQUET)):
         return bool(read_grid(TableFile(path=path), [column]).header([column])[1])
     start = decode(data, path)[:HEADER_CHARACTERS]
     return column_key(column) in re.sub(r"[ _]", "", start.casefold())

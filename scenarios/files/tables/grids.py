@@ -16,7 +16,7 @@ from .files import TableFile, changed_file
 from .headings import column_key, other_names
 
 SHAPEFILE_NAME_LENGTH = 10  # it cuts the names of its fields to this many characters
-_TITLE_ROWS = 30  # in which the header is sought; more would risk taking data for it
+TITLE_ROWS = 30  # in which the header is sought; more would risk taking data for it
 _SYNONYM = 0.6  # a column under another name counts less than one, but two count more
 _SAMPLE = 2**20  # characters that decide the delimiter, so that a large file is split only once
 _DELIMITERS = ",;\t|"
@@ -40,7 +40,7 @@ class Grid:
     def header(self, expected: Collection[str]) -> tuple[int, float]:
         """The row that names the most `expected` columns, and how many. Other names count less."""
         keys = {column_key(name): other_names(name) for name in expected}
-        top = self.rows[:_TITLE_ROWS]
+        top = self.rows[:TITLE_ROWS]
         rows = ({column_key(cell) for cell in row} for row in top)
         found = [
             sum(1 if key in row else _SYNONYM * bool(others & row) for key, others in keys.items())
@@ -96,7 +96,7 @@ def delimited_grid(text: str, place: str, expected: Collection[str]) -> Grid:
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
     def fit(delimiter: str) -> tuple[float, int]:
-        top = Grid(place, list(islice(rows(delimiter, False), _TITLE_ROWS)))
+        top = Grid(place, list(islice(rows(delimiter, False), TITLE_ROWS)))
         at, found = top.header(expected)
         return found, len(top.rows[at]) if top.rows and not found else 0
 

@@ -11,6 +11,7 @@ from .numbers import readings
 from .reading import read_table
 from .table import Table
 
+_ENDS_OF_TRIPS = ("destination", "customer")  # in a first cell, these mean the same as "to"
 _NO_WAY = re.compile(
     r"|[-\u2013\u2014]|<?null>?|none|nan|#?n/?a|\+?inf(inity)?|∞|unreachable|no route", re.I
 )
@@ -76,7 +77,8 @@ def _sides_of_matrix(
     if 2 * most < max(len(headings) - is_labeled, 1):
         return None
     if is_of_trips:
-        return (columns, rows) if table.has(columns.column) else (rows, columns)
+        ends_down = table.has(columns.column) or table.columns[0].strip().lower() in _ENDS_OF_TRIPS
+        return (columns, rows) if ends_down else (rows, columns)
     fitting = [(rows, columns), (columns, rows)]
     fitting = [(down, across) for down, across in fitting if len(known[across.column]) == most]
     if len(fitting) > 1:  # both sides have these names, and a trip may differ from the one back

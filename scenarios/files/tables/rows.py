@@ -218,6 +218,11 @@ class Rows:
         if not self.find(column):
             raise self.missing(f"'{column}'", column)
         if self._keys.count(key) > 1:
+            # Punctuation tells indices apart: d[1,11] is not d[11,1].
+            alike = [it for it, own in zip(self.columns, self._keys, strict=True) if own == key]
+            indices = {tuple(re.findall(r"\d+", each)) for each in alike}
+            if column in alike and len(indices) == len(alike):
+                return self.columns.index(column)
             raise InputError(f"{self.place}: column '{column}' appears twice. Keep one.")
         return self._keys.index(key)
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ....scenarios import InputError, read_plan
-from ....scenarios.errors import InputWarning, prefixed
+from ....scenarios.errors import InputWarning, prefixed, warn
 from ....scenarios.files.census import Area
 from ....scenarios.files.tables import Source, read_table
 from ....scenarios.prepositioning import Prepositioning
@@ -110,7 +111,17 @@ def _links(
     travel = read_travel([(table, places)], distances, streets, circle)
     # A table may list only neighbors, so a pair that it lacks is no cause for a warning.
     measure = travel.known_miles if isinstance(travel, Matrix) else travel.miles
-    links, stretch = links_of_trips(places, measure(places, places))
+    miles = measure(places, places)
+    if isinstance(travel, Matrix) and len(
+        one_way := np.argwhere(np.isinf(miles.T) > np.isinf(miles))
+    ):
+        start, end = (places.names[at] for at in one_way[0])
+        warn(
+            f"{travel.place}: it gives some pairs in both directions, but {len(one_way):,} in only "
+            f"one, such as {start!r} to {end!r}. Those are one-way. If they are not, add the way "
+            "back."
+        )
+    links, stretch = links_of_trips(places, miles)
     sentence = f"{travel.description} Each link stands for a trip, and never closes."
     if stretch:
         sentence += f" To keep the links few, a trip may be up to {stretch:.1%} too long."

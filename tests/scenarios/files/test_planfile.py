@@ -1,7 +1,7 @@
 import pytest
 
 from hazardbench.scenarios import InputError, read_plan
-from hazardbench.scenarios.files.planfile import read_claims
+from hazardbench.scenarios.files.planfile import Claims
 
 from support.towns import village
 
@@ -32,4 +32,4 @@ def test_what_is_no_plan_is_bad_input(tmp_path, text, message):
 
 def test_a_misspelt_claim_gets_a_warning():
     with pytest.warns(UserWarning, match="Did you mean 'objective'"):
-        assert read_claims({"objectve": 3, "seconds": 1}).objective is None
+        assert Claims.of({"objectve": 3, "seconds": 1}, ()).objective is None

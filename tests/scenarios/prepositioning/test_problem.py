@@ -54,7 +54,7 @@ def test_a_misspelt_key_is_not_an_empty_depot():
         ("file", {"probability": [0.4, 0.62]}, "sum to 1.02"),
         ("links", {"to": "prot"}, "row 2, column 'to': 'prot' is not in the nodes table.*'port'"),
         ("links", {"to": "inland"}, "to itself"),
-        ("links", {"oneway": 2}, "neither 0 nor 1"),
+        ("links", {"oneway": 2}, "neither yes nor no"),
         ("demand", {"node": ["port", "moon"]}, "row 3, column 'node': 'moon'"),
         ("demand", {"node": "port"}, "row 3: it has the same scenario, node, commodity as row 2"),
         ("damage", {"surviving": 50}, "50 is above 1"),

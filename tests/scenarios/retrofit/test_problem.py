@@ -75,3 +75,8 @@ def test_more_dislocated_than_residents_is_pointed_out():
     with pytest.warns(InputWarning, match="row 2, column 'population'"):
         problem = Retrofit.from_tables(locations.assign(population=1), options, budget=1)
     assert problem.population.tolist() == [100, 60, 120]
+
+
+def test_a_misspelt_key_of_a_plan_gets_a_warning():
+    with pytest.warns(UserWarning, match="key 'retrofits' is ignored"):
+        assert not village().violations({"retrofit": {}, "retrofits": {"a": "clips"}})

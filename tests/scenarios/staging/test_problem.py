@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -9,9 +10,9 @@ def place(what, y, **columns):
     return pd.DataFrame({what: [what], "x": 0, "y": y, **columns})
 
 
-def line(miles_inland=30, category=3, **settings):
+def line(miles_inland=30, category=3, air=2, **settings):
     """Everything lies on one line from the coast."""
-    rates = {"large_truck": 0.01, "medium_truck": 0.02, "small_truck": 0.04, "air": 2}
+    rates = {"large_truck": 0.01, "medium_truck": 0.02, "small_truck": 0.04, "air": air}
     return Staging.from_tables(
         place("source", miles_inland, population=1000, reliant=0.5),
         place("urban_centre", 80),
@@ -59,3 +60,9 @@ def test_too_short_a_time_is_explained():
         "coverage",
         "unserved",
     ]
+
+
+@pytest.mark.parametrize(("air", "hours"), [(2, 2 + 400 / 50), (0.001, 4 + 400 / 400)])
+def test_a_delivery_takes_the_time_of_the_way_that_is_paid_for(air, hours):
+    to_the_town = np.array([0, 0, 1, 1])  # product, store, the direct way, destination
+    assert line(air=air).delivery_hours(to_the_town, 45) == hours

@@ -198,3 +198,33 @@ def test_keys_that_do_not_fit_are_refused(tmp_path, monkeypatch, keys, message):
     problem |= {"cost_per_person_mile": 1, "critical_distance": 9} | keys
     with pytest.raises(InputError, match=message):
         load_study({"problem": {key: it for key, it in problem.items() if it is not None}})
+
+
+def test_pairs_that_are_left_one_way_get_a_warning():
+    trips = pd.DataFrame({"from": [*"ABCB"], "to": [*"BCDA"], "distance_mi": 10})
+    with pytest.warns(InputWarning, match="but 2 in only one, such as 'B' to 'C'"):
+        read_prepositioning(nodes=pd.DataFrame({"node": [*"ABCD"]}), distances=trips)
+
+
+def two_places(first_cell="from", **columns):
+    sites = pd.DataFrame({"site": ["a", "b"], "fixed_cost": 1, **columns})
+    customers = pd.DataFrame({"customer": ["a", "b"], "demand": 1, "penalty": 99, **columns})
+    matrix = pd.DataFrame({first_cell: ["a", "b"], "a": [0, 7], "b": [5, 0]})
+    return ReliableLocation.from_tables(sites, customers, distances=matrix)
+
+
+@pytest.mark.parametrize(("first_cell", "to_b"), [("site", 5), ("from", 5), ("Customer", 7)])
+def test_the_first_cell_says_whether_customers_run_down(first_cell, to_b):
+    assert two_places(first_cell).travel_cost[1, 0] == to_b
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"lon": -90, "lat": [38, None]}, "row 3.*all coordinates are left out"),
+        ({"lon": -90, "lat": [38, 38.1], "x": 0, "y": [0, 9]}, "To use 'lon' and 'lat'"),
+    ],
+)
+def test_coordinates_are_not_dropped_in_silence(columns, message):
+    with pytest.warns(InputWarning, match=message):
+        two_places(**columns)
