@@ -73,9 +73,10 @@ def read_fitted(path: Path, hazard: str, build: Callable[[dict[str, Any], int], 
     if not isinstance(fields, dict) or fields.pop("hazard", None) != hazard:
         raise InputError(f"{path}: this is no {hazard} climatology. {remedy}")
     if (version := fields.pop("format", None)) not in range(1, CLIMATOLOGY_FORMAT + 1):
+        is_newer = isinstance(version, int) and version > CLIMATOLOGY_FORMAT
         raise InputError(
             f"{path}: 'format' is {version!r}, and this release reads up to format "
-            f"{CLIMATOLOGY_FORMAT}. Upgrade hazardbench."
+            f"{CLIMATOLOGY_FORMAT}. {'Upgrade hazardbench.' if is_newer else remedy}"
         )
     try:
         return build(fields, version)

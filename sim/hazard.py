@@ -33,12 +33,16 @@ class Hazard(Protocol):
       None. Plans are then scored on it exactly, without sampling. See `DiscreteHazard`.
     - `exact_mean(plan)` returns the plan's mean loss, or None if it cannot be worked out. `check`
       uses it for a hazard with too many scenarios to list.
-    - `left_out` lists what it does not model, in phrases that stand beside the answer.
+    - `left_out` and `assumed` list what it does not model and what it assumes, in phrases that
+      stand beside the answer.
     - `block` is how many draws `sample` is asked for at a time, 4,096 by default. Make it smaller
       if draws are slow or large. Changing it changes the draws.
     - `tilted()` serves `sampling = "importance"`. It returns a hazard that draws severe scenarios
       more often, with `weights` that undo this, or None. Without one, plain draws are thinned by
       the `severity()` of the scenario set.
+
+    The built-in hazards offer more to their own problems and engines, so avoid their names for
+    anything else: `against_record`, `condition`, `operate`, `profile`, and a method `storms`.
 
     Examples
     --------

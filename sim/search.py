@@ -137,6 +137,10 @@ class _MutatingGenerator(np.random.Generator):
         inherited = sum(map(len, parent.calls)) if parent else 0
         self._moved = min(10 ** rng.uniform(*_LOG_MOVED) / max(inherited, 1), _MOST_MOVED_SHARE)
 
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        """Plain generators, which follow from the seed."""
+        return list(map(np.random.Generator, self.bit_generator.spawn(n_children)))
+
     def _uniforms(self, size: Any, *parameters: Any) -> Any:
         shape = np.broadcast(*parameters, 0).shape if size is None else size
         uniforms = self._rng.random(shape).ravel()

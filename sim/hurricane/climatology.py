@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.arrays import Floats
+from ...scenarios.hurricane.tracks import GALE_KT, HURRICANE_KT, MAJOR_KT
 from ..evidence import RECORD_RANKS
 from ..fitted import as_lines, checked_arrays, read_fitted, stored_fields
 
@@ -17,7 +18,7 @@ CELL_DEGREES = 2.5  # finer cells would follow the coast better, but hold fewer 
 WIND_NODES_KT = np.array([20.0, 40.0, 65.0, 95.0, 130.0])  # depression to category 4
 SHOCK_LEVELS = 256  # so that a byte of a random number picks one
 BACKGROUND_KT = 26.7  # what a storm decays towards over land (Kaplan and DeMaria)
-COAST_WINDS_KT = (34, 64, 96)  # tropical storm, hurricane and major hurricane
+COAST_WINDS_KT = (GALE_KT, HURRICANE_KT, MAJOR_KT)
 _MOST_STORMS, _MOST_KT = 1000, 250  # far beyond any record: a file with more is damaged
 
 
@@ -133,6 +134,6 @@ def _checked(fields: dict[str, Any], version: int) -> Climatology:
         raise ValueError(f"'season' needs a mean number of storms from 0 to {_MOST_STORMS}")
     if version > 1:
         arrays |= {"top_kt": float(arrays["top_kt"]), "years": int(arrays["years"])}
-        if arrays["years"] < 1 or not 34 <= arrays["top_kt"] <= _MOST_KT:
+        if arrays["years"] < 1 or not GALE_KT <= arrays["top_kt"] <= _MOST_KT:
             raise ValueError(f"'years' needs to be 1 or more, and 'top_kt' from 34 to {_MOST_KT}")
     return Climatology(description, **arrays)

@@ -44,7 +44,7 @@ class HurricaneHazard:
     @property
     def weights_note(self) -> str:
         """The end of a description, which says whether draws are weighted."""
-        return " Most seasons get a severe storm more, and weights undo that." * bool(self.severe)
+        return " Severe storms are drawn more often, and weights undo that." * bool(self.severe)
 
     def seasons(self, rng: np.random.Generator, count: int) -> tuple[Seasons, Floats]:
         """`count` independent seasons, and the weight of each."""

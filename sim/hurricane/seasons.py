@@ -140,9 +140,10 @@ class Replayed:
     @property
     def description(self) -> str:
         """What one season is."""
-        change = f"with each storm shifted by about {self.shift_mi:g} miles"
+        changes = [f"shifted by about {self.shift_mi:g} miles"] if self.shift_mi else []
         if self.wind_spread:
-            change += f" and its wind changed by about {self.wind_spread:.0%}"
+            changes.append(f"changed in wind by about {self.wind_spread:.0%}")
+        change = f"with each storm {' and '.join(changes)}"
         return f"Each draw is {self._what}, {change if self.perturbed else 'as it was'}."
 
     @property

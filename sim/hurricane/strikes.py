@@ -39,7 +39,8 @@ def storm_rate(source: SeasonSource, places: Floats, least_kt: float) -> Rate | 
         return Rate(per_year, "storm") if per_year else None
     expected = per_year * years
     basis = f"the {_about(expected)} or so such storms in {years} years of record"
-    return rate_from_count(per_year, "storm", 1 / (1 / expected + 1 / counted), basis)
+    rate = rate_from_count(per_year, "storm", 1 / (1 / expected + 1 / counted), basis)
+    return replace(rate, longest_years=years if unperturbed(source) else None)
 
 
 def season_rate(source: SeasonSource, places: Floats) -> Rate | None:

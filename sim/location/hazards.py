@@ -262,7 +262,8 @@ def railway(
         "single" or "double", or a dict of those by the name of the line. Trains then wait for each
         other. Without it they are independent.
     siding_mi
-        With a `track`, the miles from one passing siding to the next. The default is 8.
+        With a `track`, the miles from one passing siding to the next. The default is 8, or twice
+        the longest train if that is more.
     reports
         A file of the FRA's blocked-crossing reports. The default is a shipped fit to those of the
         whole nation, 2022 to 2024.

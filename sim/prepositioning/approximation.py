@@ -87,8 +87,8 @@ class ManySeasons:
             tracks, season, _ = hazard.source.sample(rng, count)
             harmful, days, impacts = hazard.landfalls(tracks)
             return Storms(np.bincount(season[harmful], minlength=count), days, impacts)
-        if hasattr(hazard, "storms"):
-            seasons = (hazard.storms(rng) for _ in range(count))
+        if storms := storms_of(hazard):
+            seasons = (storms(rng) for _ in range(count))
             return _joined([Storms(np.array([len(days)]), days, it) for days, it in seasons])
         return Storms(np.ones(count, np.int64), np.zeros(count), hazard.sample(rng, count))
 
@@ -184,3 +184,9 @@ class ManySeasons:
 def _joined(samples: Sequence[Storms]) -> Storms:
     sizes, days, impacts = zip(*samples, strict=True)
     return Storms(np.concatenate(sizes), np.concatenate(days), Impacts.join(impacts))
+
+
+def storms_of(hazard: Hazard) -> Callable[[np.random.Generator], tuple[Floats, Impacts]] | None:
+    """The hazard's method `storms`, if it has one. A setting of that name is no method."""
+    storms = getattr(hazard, "storms", None)
+    return storms if callable(storms) else None

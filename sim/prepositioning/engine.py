@@ -16,7 +16,7 @@ from ...scenarios.settings import Amount, Fleet, Limit, checked
 from ..crews import Crews, how_many
 from ..engine import Approximation, Kind, Range, Timeline, watch
 from ..hazard import Hazard, support_of
-from .approximation import DEADLINES_HOURS, EveryScenario, ManySeasons
+from .approximation import DEADLINES_HOURS, EveryScenario, ManySeasons, storms_of
 
 _MOST_PLAYED = 500  # listed scenarios; playing each of more would outlast the replications by far
 _CLOCK_HOURS = 1e-6  # the clock's rounding must not keep a link closed at its time to reopen
@@ -124,7 +124,7 @@ class SupplyEngine:
     @property
     def approximation(self) -> Approximation:
         """The engine itself on a short list of scenarios, or else a vectorized sketch of it."""
-        listed = None if hasattr(self.hazard, "storms") else support_of(self.hazard)
+        listed = None if storms_of(self.hazard) else support_of(self.hazard)
         if listed is not None and len(listed) <= _MOST_PLAYED:
             return EveryScenario(self.hazard, self._play_as_one)
         fleet = self.trucks, self.truck_volume, self.speed_mph
@@ -142,8 +142,8 @@ class SupplyEngine:
 
     def replicate(self, plan: Plan, rng: np.random.Generator) -> dict[str, float]:
         """One season. A hazard that has no single storms gives its scenario as one."""
-        if hasattr(self.hazard, "storms"):
-            return self.play(plan, *self.hazard.storms(rng)).measures()
+        if storms := storms_of(self.hazard):
+            return self.play(plan, *storms(rng)).measures()
         return self._play_as_one(plan, self.hazard.sample(rng, 1))
 
     def play(self, plan: Plan, days: Floats, impacts: Impacts) -> "Season":

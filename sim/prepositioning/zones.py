@@ -11,10 +11,11 @@ from ...scenarios.errors import counted, suggest
 from ...scenarios.files.planrows import Names
 from ...scenarios.files.tables import Source, Table, read_table
 from ...scenarios.hurricane import Tracks
+from ...scenarios.hurricane.tracks import CATEGORY_FROM_KT, GALE_KT
 from ...scenarios.prepositioning.roads import Roads
 from ..hurricane.wind import JUST_BELOW, peak_wind
 
-_CATEGORIES_KT = np.array([34.0, 64, 83, 96, 113, 137])  # from a tropical storm to category 5
+_CATEGORIES_KT = np.array([GALE_KT, *CATEGORY_FROM_KT], float)  # 0 is a tropical storm
 
 
 @dataclass(frozen=True, eq=False)

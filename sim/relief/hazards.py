@@ -11,6 +11,7 @@ from ...scenarios import InputError
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.errors import counted, toml_setting
 from ...scenarios.hurricane import Tracks
+from ...scenarios.hurricane.tracks import CATEGORY_FROM_KT
 from ...scenarios.relief import Needs
 from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.settings import Positive, Share, checked
@@ -25,7 +26,6 @@ from ..hurricane.strikes import SCREEN_PER_DEGREE, SHARE_NEARBY, storm_rate
 from ..hurricane.wind import JUST_BELOW, peak_wind
 from ..rate import Rate
 
-_CATEGORY_FROM_KT = [64, 83, 96, 113, 137]  # the Saffir-Simpson scale
 _SEASONS_AT_ONCE = 100  # more would waste storms beyond a block, and fewer would take more rounds
 _SEVERE_AT_ONCE = 33  # fewer, since most of these seasons have a storm that comes near
 _MOST_EMPTY_ROUNDS = 20  # no storm in 2,000 seasons means that the sources are out of reach
@@ -98,7 +98,7 @@ class Landfalls(HurricaneHazard):
         hit = np.flatnonzero(peaks >= self.least_kt)
         needs = self.problem.needs(
             self.most_share * share_in_need(wind[hit], *need_kt),
-            np.searchsorted(_CATEGORY_FROM_KT, peaks[hit], side="right"),
+            np.searchsorted(CATEGORY_FROM_KT, peaks[hit], side="right"),
             [f"{names[at]}, {peaks[at]:.0f} knots" for at in hit],
             [tracks.line(storm) for storm in hit.tolist()],
         )

@@ -79,7 +79,8 @@ class PathSet:
         wind_mph: Positive = DEFAULT_WIND_MPH,
     ) -> None:
         self.half_width_mi, self.max_length_mi = half_width_mi, max_length_mi
-        if wind_mph != DEFAULT_WIND_MPH:  # a request lists the attributes, and tables have no wind
+        # Set only if changed: a command gets these attributes, and one for tables expects no wind.
+        if wind_mph != DEFAULT_WIND_MPH:
             self.wind_mph = wind_mph
 
     @property

@@ -20,6 +20,7 @@ from ...scenarios.tornado import Paths
 from ..crews import how_many
 from ..engine import Kind, Range, Timeline
 from ..hazard import Hazard
+from ..rate import rate_of
 from .approximation import FluidRepairs
 from .histories import draw_histories
 from .repairs import REPAIR_SIGMA, draw_homes
@@ -85,7 +86,7 @@ class RecoveryEngine:
         self.problem, self.hazard, self.years = problem, hazard, years
         self.crews = crews or max(round(problem.population.sum() / _RESIDENTS_PER_CREW), 1)
         self.people_per_home, self.repair_sigma = people_per_home, repair_sigma
-        self.per_year: float = getattr(hazard, "per_year", 0.0)
+        self.per_year = rate.per_year if (rate := rate_of(hazard)) else 0.0
 
     @property
     def description(self) -> str:

@@ -80,7 +80,7 @@ def locate(climate: Climatology, town: Place | None, region: dict[str, Any] | No
         warn(
             f"{outside}. Paths take that record's shapes, and no figure is given per year. Check "
             "that western longitudes are negative. For a rate, put your own record in SPC's "
-            f"columns, and set {toml_setting('hazard', 'record', value='FILE')}, or run: "
+            "columns, and give its fit as 'hazard.climatology'. To fit it, run: "
             + command_line("hazardbench", "fit", "FILE")
         )
         origin = f"{outside}, so shapes are that record's average, and the rate is not known."

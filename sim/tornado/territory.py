@@ -26,7 +26,8 @@ _FEWEST_YEARS = 5  # with fewer recent ones, the older years are better than non
 _FEWEST_TORNADOES = 30  # fewer show neither a rate nor the territory
 _MOST_UNPLACED = 0.01  # of the tornadoes can lack a place before the rates are noticeably low
 _MOST_LATITUDE = 80  # keeps the box around a circle finite near a pole
-_WHOLE_NATION = 0.9  # of its area: the hull of a record's touchdowns misses some at the edges
+_MAJORITY = 0.5  # of the rows, which decides whether a record is of the US; strays must not
+_WHOLE_AREA = 0.9  # of a territory: the hull of a record's touchdowns misses some at the edges
 _NEARLY_ALL_STATES = 0.99  # by area. A short record lacks a few small ones by chance
 _WHOLE_CIRCLE = 0.95  # of its land. A little is lost at the edges of any record
 _LEAST_CHANCE_OF_CALM_STATE = 1e-6  # strict, since every state is tested
@@ -80,7 +81,7 @@ def sample_of(
     record = record.assign(rating=record["rating"].clip(lower=0))
     record = _placed(record[record["year"].isin(covered)])
     is_american = _is_american(record)
-    if in_us := bool(is_american.any() and is_american.mean() >= 0.5):
+    if in_us := bool(is_american.any() and is_american.mean() >= _MAJORITY):
         record = record[is_american]
     _refuse_too_few(len(record), "with a place", covered)
     cells, where = _territory(record, in_us)
@@ -107,7 +108,7 @@ def _is_american(record: pd.DataFrame) -> Bools:
     if not boxed.any():
         return boxed.to_numpy()
     on_us_land = us.states_at(*record.loc[boxed, ["lon", "lat"]].to_numpy().T) != ""
-    return np.asarray(boxed & (on_us_land.mean() >= 0.5))  # Ontario lies in the box too
+    return np.asarray(boxed & (on_us_land.mean() >= _MAJORITY))  # Ontario lies in the box too
 
 
 def _territory(record: pd.DataFrame, in_us: bool) -> tuple[Floats, str]:
@@ -120,10 +121,10 @@ def _territory(record: pd.DataFrame, in_us: bool) -> tuple[Floats, str]:
     states = us.states_at(*nation.T)
     named = np.isin(states, _states_of(record))
     covered = named & _in_hull(nation, places)
-    if covered.mean() > _WHOLE_NATION and named.mean() > _NEARLY_ALL_STATES:
+    if covered.mean() > _WHOLE_AREA and named.mean() > _NEARLY_ALL_STATES:
         return nation, _NATION
     names = listing(np.unique(states[covered]), 6)
-    if covered.sum() > _WHOLE_NATION * named.sum():
+    if covered.sum() > _WHOLE_AREA * named.sum():
         return nation[named], f"in {names}"
     area = _square_miles(nation[covered]).sum()
     return nation[covered], f"in the {area:,.0f} square miles of {names} that the file covers"
@@ -132,7 +133,7 @@ def _territory(record: pd.DataFrame, in_us: bool) -> tuple[Floats, str]:
 def _states_of(record: pd.DataFrame) -> list[str]:
     """Those that the file names. Without names, those with more than a few strays on a border."""
     found = pd.Series(us.states_at(*record[["lon", "lat"]].to_numpy().T), record.index)
-    if "state" in record and (record["state"] == found).mean() >= 0.5:
+    if "state" in record and (record["state"] == found).mean() >= _MAJORITY:
         return list(record["state"].unique())
     nearby = [
         us.states_at(record["lon"].to_numpy() + east, record["lat"].to_numpy() + north) == found
@@ -192,6 +193,7 @@ def _circle(
     covered = sample.square_miles[great_circle_miles(sample.cells, center) <= radius_mi].sum()
     _refuse_too_few(len(tornadoes) if covered else 0, where, sample.years)
     squeeze = np.cos(np.radians(min(abs(lat), _MOST_LATITUDE)))
+    # Twice as wide, since a degree of longitude is shorter on the circle's poleward side.
     reach = radius_mi / MILES_PER_DEGREE * np.array([2 / squeeze, 1])
     cells = _land((center - reach).clip([-180, -89]), (center + reach).clip(max=[180, 89]), in_us)
     cells = cells[great_circle_miles(cells, center) <= radius_mi]

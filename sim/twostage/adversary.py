@@ -38,7 +38,9 @@ class ScenarioSet:
     def scope(self, problem: TwoStage, hazard: Hazard) -> str:
         """The scenarios that it holds for `hazard`."""
         listed = support_of(hazard)
-        return scope_of_list(len(listed)) if listed else scope_of_sample(self.draws)
+        if listed is None:
+            return scope_of_sample(self.draws)
+        return scope_of_list(int((listed.weights > 0).sum()))
 
     def adversary(self, problem: TwoStage, hazard: Hazard) -> "ListAdversary":
         """Make the exact search for `problem`."""

@@ -23,7 +23,7 @@ import pandas as pd
 
 from ....scenarios.arrays import Floats
 from ....scenarios.hurricane.tracks import MILES_PER_NMI
-from ..climatology import Climatology, median_rmax
+from ..climatology import median_rmax
 from ..wind import reaches
 
 _FEWEST_EYES, _FEWEST_RADII = 100, 300  # with fewer, the North Atlantic's fit stands in
@@ -63,9 +63,8 @@ def fit_falloff(fixes: pd.DataFrame, size: Floats) -> Floats | None:
     return minimize(misfit, np.array(_FIRST_GUESS)).x
 
 
-def recorded_radii(fixes: pd.DataFrame, size: Floats | None = None) -> pd.DataFrame:
+def recorded_radii(fixes: pd.DataFrame, size: Floats) -> pd.DataFrame:
     """A row for each fix and each `level_kt` that has a `reach_mi`, with its `rmax_mi`."""
-    size = Climatology.atlantic().size if size is None else size
     typical = median_rmax(size, fixes["wind_kt"].to_numpy(), fixes["lat"].to_numpy())
     fixes = fixes.assign(
         rmax_mi=np.where(fixes["rmax_nmi"] > 0, fixes["rmax_nmi"] * MILES_PER_NMI, typical)

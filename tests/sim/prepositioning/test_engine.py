@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -107,3 +108,13 @@ def test_the_approximation_follows_the_engine_over_generated_seasons():
     seasons = [quick.sample(np.random.default_rng(at), 1) for at in range(60)]
     errors = played - pd.DataFrame(quick.measure(plan, seasons))[played.columns]
     assert (errors.std() < 0.25 * played.std()).all()  # which leaves a sixteenth of the variance
+
+
+def test_a_hazard_may_have_a_setting_called_storms():
+    problem, impacts = coast()
+    usual = DiscreteHazard(impacts, "")
+    own = SimpleNamespace(sample=usual.sample, storms=3)
+    played = [
+        SupplyEngine(problem, it).replicate(PLAN, np.random.default_rng(1)) for it in (usual, own)
+    ]
+    assert played[0] == pytest.approx(played[1], nan_ok=True)

@@ -6,6 +6,7 @@ import pytest
 from hazardbench.scenarios import InputError, shelters, staging
 from hazardbench.sim.hurricane import peak_wind
 from hazardbench.sim.relief import hurricane
+from hazardbench.studies import load_study
 
 COAST = shelters.Shelters.from_tables(**shelters.generate([30, 5, 5, 2]))
 
@@ -36,3 +37,10 @@ def test_in_staging_those_who_stay_need_relief_for_days():
 def test_places_that_no_storm_can_find_are_refused(centre, message):
     with pytest.raises(InputError, match=message):
         hurricane(replace(COAST, centre=centre))
+
+
+def test_replayed_storms_tell_of_no_period_longer_than_their_record(shared):
+    record = shared / "data/hurricane/hurdat2-1851-2024-040425.txt.gz"
+    hazard = {"kind": "hurricane", "record": record, "years": [1990, 2020]}
+    study = load_study("shelters", {"problem.generate": [40, 10, 12, 6], "hazard": hazard})
+    assert study.hazard.rate.longest_years == 31

@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from hazardbench.sim import Rate
 from hazardbench.sim.retrofit import PathSet, RecoveryEngine, uniform_tornado
 from hazardbench.sim.retrofit.repairs import draw_homes
 
@@ -81,3 +83,10 @@ def test_histories_drawn_together_are_like_those_drawn_alone():
     assert not days[sizes.cumsum() - sizes].any()
     assert sizes.mean() - 1 == pytest.approx(2, abs=0.04)  # 4 errors
     assert stats.kstest(days[days > 0], stats.uniform(0, 2.5 * 365).cdf).pvalue > 0.01
+
+
+def test_a_rate_serves_in_place_of_per_year():
+    usual = engine(village(), per_year=0.5)
+    own = RecoveryEngine(village(), SimpleNamespace(sample=usual.hazard.sample, rate=Rate(0.5)))
+    played = [it.replicate(NOTHING, np.random.default_rng(1)) for it in (usual, own)]
+    assert played[0] == played[1]
