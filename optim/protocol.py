@@ -19,7 +19,7 @@ DEFAULT_TIME_LIMIT = 600.0  # seconds
 _BOUND_TOLERANCE = 1e-6  # a solver's tolerances may put its bound this fraction above the objective
 _SMALL_OBJECTIVE = 1e-3  # smaller ones count as this, so that the tolerance is not 0 at 0
 _DRAWS_SHARE = 1 / 3  # of the time left; solving on draws takes longer than making them
-_LAST_SHARE = 0.15  # of the time limit; solvers stop so early, to leave time for pricing the plan
+_LAST_SHARE = 0.15  # of the time limit: the most that a solver holds back for pricing its plan
 SEED_LIMIT = 2**31  # most solvers take a signed 32-bit seed
 
 
@@ -297,7 +297,7 @@ class Context:
 
     @property
     def timed_out(self) -> bool:
-        """Whether the clock may have decided the result, which can then differ between runs."""
+        """Whether the time is nearly up, or cut the draws short. The plan can then vary by run."""
         return bool(self._shortages) or self.time_left < _LAST_SHARE * self.time_limit
 
     @property

@@ -23,17 +23,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.arrays import Bools, Floats, Ints
-from ...scenarios.arrays import distinct_rows
+from ...scenarios.arrays import Bools, Floats, Ints, distinct_rows
 from ..solvers.branch_and_cut import Progress, is_integral
 from ..solvers.cut_program import Snapshot
+from ..solvers.tolerances import VIOLATION_OF_GAP
 from .master import Master
 
 _SHORTFALLS = (0.1, 0.5, 0.99, 1.5)  # by which the holes that are tried may open less than K + 1
 _MOST_CENTERS = 150  # customers whose holes are tried; each hole costs a pass over all customers
 _LEAST_HARM = 0.05  # of what a node lacks to be closed; a hole that adds less is not worth a branch
 _VIOLATION_OF_LACK = 0.05  # of the same; cuts that add less take longer than branching does
-_VIOLATION_OF_GAP = 0.2  # at an integral solution, cuts that add less do little to prove the gap
 _MOST_SAVED_ROWS = 1e6  # of all waiting nodes, about 0.5 GB; further ones start from the root's
 
 
@@ -86,7 +85,7 @@ def _solve(
         if values is None:
             return _Node(bound, branches, None, None)
         shares = values[master.sites].clip(0, 1)
-        least = _VIOLATION_OF_GAP * gap * abs(bound + master.problem.offset / master.unit)
+        least = VIOLATION_OF_GAP * gap * abs(bound + master.problem.offset / master.unit)
         if not (integral := is_integral(shares)):
             least = _VIOLATION_OF_LACK * (master.scaled_objective - bound)
         if not master.separate(values, least, holes)[1] or progress.has_stalled(values):

@@ -89,6 +89,7 @@ class Command:
 def _solution(plan: Any, claims: Claims, options: Mapping[str, Any], log: str) -> Solution:
     """A program's "optimal" stands only if its bound proves the gap that the policy asks for."""
     stated: dict[str, Any] = {"message": claims.message, "risk": claims.risk, "log": log}
+    stated["service"] = claims.service
     if claims.status == "optimal" and claims.objective is not None and claims.bound is not None:
         gap = float(options.get("gap", DEFAULT_GAP))
         proven = Solution.bounded(plan, claims.objective, claims.bound, gap, claims.criterion)

@@ -51,13 +51,12 @@ from ...scenarios.prepositioning.supplies import Commodities
 from ..risk import Risk
 from ..solvers.branch_and_cut import BranchAndCut
 from ..solvers.cut_program import CutProgram
-from ..solvers.tolerances import LEAST_SCALE, MIN_VIOLATION, ROUNDING
+from ..solvers.tolerances import LEAST_SCALE, MIN_VIOLATION, PURGE_GROWTH, ROUNDING
 from .extensive import useful_room
 
 _MOST_ESTIMATES = 100  # more give tighter cuts, but a slower master
 _TAIL_CUTS_PER_ROUND = 30  # a scenario that enters the tail adds variables, which stay for good
 _WEAK_CUT = 0.3  # of the mean violation; a cut that is violated by less is not worth its row
-_PURGE_GROWTH = 1.5  # the rows grow by this factor between purges, so that purging stays cheap
 _SCALED_NOTHING = 1e4  # what doing nothing costs in the master; a good plan costs a part of that
 _LEAST_SCALED_OBJECTIVE = 3  # below it, the simplex's absolute tolerances could decide the gap
 _NEAR_INTEGRAL = 1e-5  # above `INTEGRALITY`, so that every integral node has its stock fitted
@@ -262,7 +261,7 @@ class Master:
             return False, recourse / self.unit
 
         self._last_cut = values
-        self.lp.purge(_PURGE_GROWTH)
+        self.lp.purge(PURGE_GROWTH)
         for variables, row, low in move_cuts:
             self.lp.add_row(variables, row, low=low, droppable=True)
         weak = _WEAK_CUT * total / (violation.size + np.count_nonzero(tail_violation > 0))

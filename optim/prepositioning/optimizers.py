@@ -1,36 +1,28 @@
 """The built-in optimizers for pre-positioning.
 
-`extensive` states the model, and `decomposition` solves it faster. `robust` solves
-
-    minimize over x   max over s in U   L(x, s)
-
-    x         the facilities and the stock
-    U         the uncertainty set
-    L(x, s)   the loss: facilities, purchases, and the cost of scenario s
-
-by scenario generation, as in Zeng and Zhao (2013). The master takes the maximum over only the
-`known` scenarios, so its bound is a `lower` bound. The adversary's worst case of the master's plan
-is an `upper` bound, and joins the known scenarios. If it is no worse than those, the master's own
-gap is tightened.
+`extensive` states the model, and `decomposition` solves it faster. `robust` uses that as the master
+of `solvers.scenario_generation`.
 """
 
 import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 import numpy as np
 from pydantic import Field
 
 from ...scenarios import InputError, Plan
 from ...scenarios.arrays import SOLVER_ROUNDING, TINY, Floats, Ints
+from ...scenarios.errors import warn
 from ...scenarios.prepositioning import Impacts, Prepositioning
 from ...scenarios.settings import Count, Share, checked
 from ..properties import declares
 from ..protocol import DEFAULT_GAP, Context, Solution, within
 from ..risk import Risk
-from ..solvers.tolerances import MASTER_TIME_SHARE, SOLVER_GAP_SHARE
+from ..solvers.scenario_generation import least_worst_case
+from ..solvers.tolerances import SOLVER_GAP_SHARE
 from .decomposition import Master
 from .extensive import solve_extensive
 from .service import ServiceMaster, beyond_means, out_of_reach
@@ -44,8 +36,7 @@ _FEW_FLOWS = 20_000  # variables, up to which the solvers find a good plan withi
 _SPARE_SHARE = 0.2  # of the time left, at most, for a plan in case they find none
 _NEARLY_MET = 1e-7  # of all demand, by which a solver's tolerances may miss a target
 _DRAWS_FOR_MEAN = 1000  # more, since they are only averaged
-_FIRST_GAP, _TIGHTENING = 0.01, 10  # a rough master is quick, and will do while it yields scenarios
-_NEW_SCENARIO = 1e-9  # a worst case that tops the master's by less is a known one, plus rounding
+_ROUGH_GAPS = (1e-2, 1e-3, 1e-4, 1e-5)  # a rough master is quick, and will do for new scenarios
 _FALLBACK_GAP_SHARE = 0.9  # a wider margin than usual, since the fallback meets ill-scaled models
 _ZERO_STOCK, _DIGITS = 1e-11, 11  # beyond so many digits, stock is a solver's rounding
 
@@ -109,7 +100,7 @@ def stochastic(
     impacts, gap = _training(problem, context, draws), _gap(problem, gap)
     if service is not None:
         return _serving(problem, impacts, service, gap, context, cvar_weight, None)
-    return _decompose(problem, impacts, Risk(cvar_weight, cvar_level), gap, context.time_left)
+    return _decompose(problem, impacts, Risk(cvar_weight, cvar_level), gap, context.deadline())
 
 
 @declares(exact=True, variants=_VARIANTS)
@@ -212,25 +203,14 @@ def robust(problem: Prepositioning, context: Context, *, gap: Share | None = Non
     Solution
         The facilities and stock, their worst case and a bound. The criterion is "worst".
     """
-    best, gap = problem.plan(*problem.idle), _gap(problem, gap)
-    worst = context.adversary(best, time_limit=context.time_left)
-    known, upper, lower = worst.scenarios, worst.bound, 0.0
-    master_gap = max(gap, _FIRST_GAP)
-    while not within(upper, lower, gap) and context.time_left:
-        seconds = MASTER_TIME_SHARE * context.time_left
-        master = _decompose(problem, known, Risk(1, 1), master_gap, seconds)
-        assert master.plan is not None
-        lower = max(lower, master.bound or 0)
-        worst = context.adversary(master.plan, time_limit=context.time_left)
-        if worst.bound < upper:
-            best, upper = master.plan, worst.bound
-        if worst.loss > (master.objective or 0) * (1 + _NEW_SCENARIO):
-            known = Impacts.join([known, worst.scenarios])
-        elif master_gap > gap:
-            master_gap = max(gap, master_gap / _TIGHTENING)
-        else:
-            break
-    return Solution.bounded(best, upper, lower, gap, "worst")
+    gap = _gap(problem, gap)
+
+    def master(known: Impacts, _: Plan, master_gap: float, deadline: float) -> tuple[Plan, float]:
+        found = _decompose(problem, known, Risk(1, 1), master_gap, deadline)
+        return cast(Plan, found.plan), found.bound or 0
+
+    gaps = [*(each for each in _ROUGH_GAPS if each > gap), gap]
+    return least_worst_case(problem, context, problem.plan(*problem.idle), master, gap, gaps)
 
 
 def _gap(problem: Prepositioning, asked: float | None) -> float:
@@ -271,20 +251,18 @@ def _serving(
         raise InputError(f"'service' does not work together with {other}. Remove one.")
     if cause := out_of_reach(problem, impacts, service):
         return Solution(None, status="infeasible", message=cause)
-    plans, bound = list[Plan](), 0.0
-    for facilities, stock, proven in _attempts(problem, impacts, service, gap, context, solver):
-        plan, bound = _tidied(problem, facilities, stock), max(bound, proven)
+    best, bounds = None, [0.0]
+    for facilities, stock, bound in _attempts(problem, impacts, service, gap, context, solver):
+        plan, bounds = _tidied(problem, facilities, stock), [*bounds, bound]
         if problem.service(plan, impacts).min() >= service - _NEARLY_MET:
-            plans.append(plan)
-        good = [it for it in plans if within(problem.upfront_loss(it), bound, gap)]
-        if good or bound == math.inf:
-            plans = good[:1]
+            best = min(best or plan, plan, key=problem.upfront_loss)
+        if bound == math.inf or (best and within(problem.upfront_loss(best), max(bounds), gap)):
             break
-    if plans:
-        cost = problem.upfront_loss(plan := min(plans, key=problem.upfront_loss))
-        solution = Solution.bounded(plan, cost, min(bound, cost), gap, "upfront")
+    if best:
+        cost = problem.upfront_loss(best)
+        solution = Solution.bounded(best, cost, _trusted(bounds, cost), gap, "upfront")
         return replace(solution, service=service)
-    if bound < math.inf:
+    if max(bounds) < math.inf:
         return Solution(None, status="failed", message="It found no plan for 'service' in time.")
     return Solution(None, status="infeasible", message=beyond_means(problem, service))
 
@@ -301,7 +279,7 @@ def _attempts(
     # The tie-break weighs on existing stock too, and so can cost the bound more than the gap.
     for tie_break in [gap, 0][: 2 if problem.existing else 1] if solver is None else ():
         master = ServiceMaster(problem, impacts, service, tie_break)
-        bound = master.solve(SOLVER_GAP_SHARE * gap, time.monotonic() + context.time_left)
+        bound = master.solve(SOLVER_GAP_SHARE * gap, context.deadline())
         yield master.facilities, master.stock, bound if master.well_scaled else 0.0
     if solver or (context.time_left and _can_fall_back(problem, impacts)):
         limits = _FALLBACK_GAP_SHARE * gap, context.time_left
@@ -315,7 +293,7 @@ def _solve_whole(
     plans = []
     if impacts.capacity.size * len(problem.commodities.names) > _FEW_FLOWS or problem.from_census:
         master = Master(problem, impacts, risk)
-        master.solve(_FIRST_GAP, context.deadline(_SPARE_SHARE))
+        master.solve(_ROUGH_GAPS[0], context.deadline(_SPARE_SHARE))
         plans = [(master.facilities, master.stock)]
     facilities, stock, bound = solve_extensive(
         problem, impacts, risk, SOLVER_GAP_SHARE * gap, context.time_left, solver
@@ -324,10 +302,9 @@ def _solve_whole(
 
 
 def _decompose(
-    problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, seconds: float
+    problem: Prepositioning, impacts: Impacts, risk: Risk, gap: float, deadline: float
 ) -> Solution:
     """The decomposition's answer. Where its arithmetic gives out, the extensive form takes over."""
-    deadline = time.monotonic() + seconds
     master = Master(problem, impacts, risk)
     bound = master.solve(SOLVER_GAP_SHARE * gap, deadline)
     bound = bound if master.well_scaled else 0.0
@@ -351,10 +328,18 @@ def _best(
     plans = [_tidied(problem, *each) for each in candidates]
     values = [risk.of(problem.loss(plan, impacts), impacts.probabilities) for plan in plans]
     plan, objective = plans[int(np.argmin(values))], min(values)
-    if bound <= objective + SOLVER_ROUNDING * abs(objective):
-        return risk.stated(Solution.bounded(plan, objective, bound, gap, None))
-    message = "The solver's bound lay above the cost of a plan, so it was wrong and is left out."
-    return replace(risk.stated(Solution.bounded(plan, objective, 0.0, gap, None)), message=message)
+    return risk.stated(Solution.bounded(plan, objective, _trusted([bound], objective), gap, None))
+
+
+def _trusted(bounds: list[float], objective: float) -> float:
+    """The largest of the solvers' bounds that a plan with this objective does not prove wrong."""
+    sound = [each for each in bounds if each <= objective + SOLVER_ROUNDING * abs(objective)]
+    if len(sound) < len(bounds):
+        warn(
+            "a solver's bound lay above the cost of a plan, so it is wrong and is left out. Bring "
+            "the study's largest and smallest numbers closer together."
+        )
+    return min(max(sound, default=0.0), objective)
 
 
 def _tidied(problem: Prepositioning, facilities: Ints, stock: Floats) -> Plan:

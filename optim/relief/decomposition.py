@@ -75,7 +75,11 @@ def solve_benders(task: Task, gap: float, deadline: float) -> Result:
         guess = largest.cost + network.fixed_cost(design) or 1.0
         while True:
             master = _Master(task, best, guess, deadline)
-            best = master.solve(gap)
+            try:
+                best = master.solve(gap)
+            except SolverError:  # its best design is still a good start for the extensive form
+                best = Result(master.design, master.objective, 0.0)
+                break
             well_scaled = guess / _MOST_BELOW < best.objective < _MOST_ABOVE * guess
             if well_scaled or not 0 < best.objective < math.inf:
                 break

@@ -16,7 +16,8 @@ from .task import Task
 def monolithic(problem: ReliefProblem, context: Context, *, gap: Share = DEFAULT_GAP) -> Solution:
     """The same as decomposition, as one integer program on HiGHS, for reference.
 
-    It minimizes the fixed cost plus the cost of the most expensive scenario.
+    It minimizes the fixed cost plus the cost of the most expensive scenario, as `decomposition`
+    does by default.
 
     Parameters
     ----------

@@ -140,4 +140,7 @@ class Task:
         if self.problem.planned is None and self.risk.weight == 1:
             # The worst of a sample is no guarantee.
             return replace(found, criterion="mean-worst", risk=(1, 1))
+        if not self.risk.weight and self.problem.has_low_penalty:
+            # This mean serves everybody, so it is not the mean that scoring gives.
+            return replace(found, criterion="mean-worst", risk=(0, 1))
         return self.risk.stated(found)

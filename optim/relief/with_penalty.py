@@ -25,6 +25,7 @@ from ...scenarios.relief.problem import ReliefProblem
 from ...scenarios.relief.recourse import Recourse
 from ...scenarios.twostage.recourse import Planes
 from ..protocol import Context, Solution
+from ..solvers.clock import after
 from ..solvers.milp import Model
 from ..twostage.integers import with_integers
 from ..twostage.l_shaped import LShaped
@@ -90,13 +91,13 @@ def least_loss(problem: ReliefProblem, context: Context, *, gap: float) -> Solut
         )
     first, everything = model.program(), network.everything()
     responses = _Responses(problem, recourses, len(needs), first.cost)
-    deadline, designs, bound = time.monotonic() + context.time_left, [everything], 0.0
+    deadline, designs, bound = context.deadline(), [everything], 0.0
     failing = waiting[:1]
-    while (left := deadline - time.monotonic()) > 0:
+    while time.monotonic() < deadline:
         recourses += failing
         waiting = [each for each in waiting if each not in failing]
         chances = np.append(needs.probabilities, np.zeros(len(recourses) - len(needs)))
-        until = deadline - (1 - _ROUND_SHARE) * left * bool(waiting)
+        until = after(_ROUND_SHARE, deadline) if waiting else deadline
         method = LShaped(first, responses, chances, until, radius=1)
         found = with_integers(method, np.append(*everything), gap, None)
         bound = max(bound, found.bound)

@@ -12,25 +12,24 @@
 `extensive` writes both as integer programs. `stochastic` takes a first plan from `sample`, and
 improves and bounds it by `splits`. It solves the extensive form if a gap remains.
 
-`robust` is column-and-constraint generation (Zeng and Zhao, 2013), as in section 4 of Ansari,
-Borrero and González. The master takes the maximum over only the paths found so far, so its bound is
-a `lower` bound. The adversary's worst path for the master's plan gives an `upper` bound, and joins
-the master. If it is no worse than the known paths, the master's own gap is tightened.
+`robust` is column-and-constraint generation, as in section 4 of Ansari, Borrero and González. Its
+loop is `solvers.scenario_generation`.
 
 For a town with fragility curves, `cutting_planes` takes the place of the integer programs in both.
 """
 
 import numpy as np
 
-from ...scenarios.arrays import Ints, resolution
-from ...scenarios.arrays import distinct_rows
+from ...scenarios import Plan
+from ...scenarios.arrays import Ints, distinct_rows, resolution
 from ...scenarios.kernels.knapsack import make_menu
 from ...scenarios.retrofit import Retrofit, WindRetrofit
 from ...scenarios.settings import Count, Share, checked
 from ...scenarios.tornado import Paths
 from ..properties import declares
-from ..protocol import DEFAULT_GAP, Context, Solution, within
-from ..solvers.tolerances import MASTER_TIME_SHARE, ROUNDING, SOLVER_GAP_SHARE
+from ..protocol import DEFAULT_GAP, Context, Solution
+from ..solvers.scenario_generation import least_worst_case
+from ..solvers.tolerances import SOLVER_GAP_SHARE
 from .cutting_planes import CuttingPlanes
 from .extensive import ExtensiveForm
 from .sample import Sample, first_plan
@@ -43,10 +42,10 @@ _FEW_LOCATIONS, _LARGE_TOWN_GAP = 20, 1e-3  # many like locations make many plan
 _MOST_RECOVERIES = 100_000  # beyond this, building the model alone would take too long
 _FEW_RECOVERIES = 500  # up to this, the extensive form alone is the quicker
 _START_SHARE, _MODEL_SHARE = 0.2, 0.95  # of the time left; each leaves some for the step after it
-_SEARCH_SHARE = 0.4  # of the time left, for one worst case, so that some plan follows it
 _FIRST_GAP = 0.002  # a rough master is quick, and will do while it yields new paths
 _CLOSING_SOLVER = "GSCIP"  # HiGHS is quicker on a rough master, but slower to close its last gap
-_LAND_BY_BAND = np.array([0.636, 0.245, 0.091, 0.022, 0.005, 0.0004])  # by the national fit
+# The shares of the land under US tornadoes that has winds of EF0 to EF5. Only `greedy` uses them.
+_LAND_BY_BAND = np.array([0.636, 0.245, 0.091, 0.022, 0.005, 0.0004])
 _STEP_GAP = 0.9  # of the step between losses; an absolute gap under one step proves the optimum
 _STEP_NOISE = 1e-4  # of a step; a solver's tolerance must not round the bound up by a whole one
 
@@ -129,29 +128,14 @@ def robust(problem: Retrofit, context: Context, *, gap: Share | None = None) -> 
         The retrofits, their worst case in people dislocated, and a bound. The criterion is "worst".
     """
     gap = _default_gap(problem) if gap is None else gap
-    best = np.zeros(len(problem.locations), dtype=np.int64)
-    worst = context.adversary(problem.plan(best), time_limit=_SEARCH_SHARE * context.time_left)
-    upper, lower, reached = worst.bound, 0.0, worst.loss
-    known: Paths = worst.scenarios
-    master_gap = max(gap / 2, _FIRST_GAP)
-    while not within(upper, lower, gap) and context.time_left:
-        deadline = context.deadline(MASTER_TIME_SHARE)
-        slots, bound = _robust_master(problem, known, best, master_gap, deadline)
-        lower = max(lower, bound)
-        worst = context.adversary(problem.plan(slots), time_limit=_SEARCH_SHARE * context.time_left)
-        if worst.bound < upper:
-            best, upper, reached = slots, worst.bound, worst.loss
-        if worst.loss > problem.loss(problem.plan(slots), known).max() * (1 + ROUNDING):
-            known = Paths.join([known, worst.scenarios])
-        elif master_gap > gap / 2:
-            master_gap = gap / 2
-        else:
-            break
-    if reached < upper and not within(upper, lower, gap) and context.time_left:
-        upper = min(
-            upper, context.adversary(problem.plan(best), time_limit=context.time_left).bound
-        )
-    return Solution.bounded(problem.plan(best), upper, lower, gap, "worst")
+
+    def master(known: Paths, best: Plan, master_gap: float, deadline: float) -> tuple[Plan, float]:
+        slots, bound = _robust_master(problem, known, problem.slots(best), master_gap, deadline)
+        return problem.plan(slots), bound
+
+    nothing = problem.plan(np.zeros(len(problem.locations), dtype=np.int64))
+    gaps = max(gap / 2, _FIRST_GAP), gap / 2
+    return least_worst_case(problem, context, nothing, master, gap, gaps)
 
 
 def _robust_master(

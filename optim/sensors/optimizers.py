@@ -57,7 +57,7 @@ def greedy(problem: Sensors, context: Context, *, draws: Count | None = None) ->
         The sites to equip and their mean loss, with no bound. The criterion is "mean".
     """
     mean = mean_loss(problem, context, draws)
-    opened = greedy_sites(problem, mean, time.monotonic() + context.time_left)
+    opened = greedy_sites(problem, mean, context.deadline())
     return Solution(problem.plan(opened), mean.loss(opened), criterion="mean")
 
 
@@ -101,7 +101,7 @@ def geometry(
         if problem.site_count is not None:
             raise InputError("'budget' does not go with 'problem.site_count'. Remove one of them.")
         problem = replace(problem, budget=min(budget, problem.budget))
-    mean, deadline = mean_loss(problem, context, None), time.monotonic() + context.time_left
+    mean, deadline = mean_loss(problem, context, None), context.deadline()
     start = minimize(mean, None, _START_GAP, _START_SHARE * context.time_left).opened
     if math.isinf(problem.budget) and problem.site_count is None:
         problem = replace(problem, budget=float(problem.fixed_cost @ start))

@@ -32,7 +32,7 @@ from typing import Protocol
 import numpy as np
 
 from ...scenarios.arrays import Floats, Ints
-from .tolerances import INTEGRALITY, LEAST_SCALE
+from .tolerances import INTEGRALITY, LEAST_SCALE, VIOLATION_OF_GAP
 
 Separator = Callable[[Floats, float], tuple[float, bool]]
 """Takes a solution of the master, and the violation up to which cuts are not worth adding. Returns
@@ -43,7 +43,6 @@ _Branching = tuple[int, int, float]  # down or up, the variable, and how far it 
 _Node = tuple[float, int, _Limits, _Branching | None]  # with its parent's bound and a tie-breaker
 
 _NODES_PER_CUT = 12  # fewer give tighter bounds, and more give quicker nodes
-_VIOLATION_OF_GAP = 0.2  # cuts violated by a smaller share of the gap do little to prove it
 _VIOLATION_OF_CUTOFF = 0.5  # a fractional node takes only cuts that get it halfway to the cutoff
 _MOST_REPEATS = 3  # a separator may need a second look at one solution, but hardly more
 _LEAST_GAIN = 1e-3  # of the average pseudocost, so that a side that gains 0 does not hide the other
@@ -185,7 +184,7 @@ class BranchAndCut:
                 break
             values = solution[self.integers].clip(low, high)
             integral = is_integral(values)
-            least = _VIOLATION_OF_GAP * gap * abs(bound + self.offset)
+            least = VIOLATION_OF_GAP * gap * abs(bound + self.offset)
             if not integral and limits:
                 if next(self._fractional) % self.nodes_per_cut:
                     return bound, values

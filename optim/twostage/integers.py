@@ -27,6 +27,7 @@ from ..solvers.tolerances import SOLVER_GAP_SHARE
 from .l_shaped import LShaped, Result
 
 _ROOT_GAP = 1e-3  # the tree adds whatever cuts it needs beyond that
+_RELAXED_GAP_SHARE = 0.25  # of the gap; the rest is for what the second stage's integers add
 _RELAXED_TIME_SHARE = 0.5  # for the first tree; the rest is for exact evaluations
 
 
@@ -39,7 +40,8 @@ def with_integers(method: LShaped, start: Floats, gap: float, linking: Bools | N
     tree = _Tree(method)
     if linking is None:
         return tree.search(root.bound, gap, method.deadline)
-    relaxed = tree.search(root.bound, gap / 4, after(_RELAXED_TIME_SHARE, method.deadline))
+    relaxed_gap = _RELAXED_GAP_SHARE * gap
+    relaxed = tree.search(root.bound, relaxed_gap, after(_RELAXED_TIME_SHARE, method.deadline))
     if relaxed.bound == math.inf:
         return relaxed
     tree = _Tree(method, linking)

@@ -26,7 +26,7 @@ from ...scenarios.arrays import Floats, Ints
 from ...scenarios.kernels.highs import LinearProgram
 from ...scenarios.twostage.recourse import Planes
 from ..protocol import within
-from ..solvers.tolerances import ROUNDING
+from ..solvers.tolerances import MIN_VIOLATION, ROUNDING
 from .master import Master
 
 _MOST_GROUPS = 50  # more give tighter cuts, but the master then takes longer than the scenarios
@@ -34,10 +34,13 @@ _MOST_FEASIBILITY_CUTS = 20  # of one evaluation, since most say the same
 _SCALED_OBJECTIVE = 1e3
 _FIRST_RADIUS = 0.1  # of the start's largest value
 _ACCEPTED, _GOOD = 1e-4, 0.5  # the shares of the promised gain for a step, and for a larger box
-_LOSSES_BEFORE_SHRINKING = 3
+# The box follows the rules of Linderoth and Wright (2003).
+_WIDER_IF_GOOD, _WIDER_IF_FLAT, _MOST_SHRINKING = 2, 4, 4  # factors of its radius
+_SETBACKS_BEFORE_SHRINKING = 3  # steps that each lost more than they promised to gain
+_GRAVE_SETBACK = 3  # times the promised gain; one step that loses so much shrinks it at once
+_MOST_BREAKDOWNS = 5  # of the master's solver, before the search ends with what it has
 _UNBOUNDED = 1e12  # times the first radius: a box that is still too small shows there is no optimum
 _BOUND_EVERY = 10  # evaluations, so that a solve that is cut short has a recent bound
-_LEAST_VIOLATION = 1e-7  # in the master's unit; it may take a cut that is violated by less as met
 
 
 class Oracle(Protocol):
@@ -89,7 +92,7 @@ class LShaped:
         low, high = self.first.low, self.first.high
         if math.isnan(self.radius):
             self.radius = _FIRST_RADIUS * max(float(abs(x).max()), 1)
-        widest, centre, losses = _UNBOUNDED * self.radius, x, 0
+        widest, centre, setbacks, breakdowns = _UNBOUNDED * self.radius, x, 0, 0
         value, _ = self.evaluate(x, None)
         best, steps = Result(x if value < math.inf else None, value, -math.inf), 0
         while self._seconds > self.pace / 2:
@@ -97,7 +100,9 @@ class LShaped:
                 raise UnboundedError
             box = np.maximum(low, centre - self.radius), np.minimum(high, centre + self.radius)
             step, estimates = self.master.solve(*box, self._seconds)
-            steps += 1
+            steps, breakdowns = steps + 1, breakdowns + (step.ending == "stopped")
+            if breakdowns > _MOST_BREAKDOWNS:
+                break
             is_flat = step.values is None or (
                 best.x is not None and within(best.objective, step.objective, gap / 2)
             )
@@ -107,7 +112,7 @@ class LShaped:
                 if best.bound == math.inf or (best.x is not None and within(*best[1:], gap)):
                     break
                 if is_flat:
-                    self.radius *= 4
+                    self.radius *= _WIDER_IF_FLAT
                     if whole.values is None or abs(whole.values - centre).max() > self.radius:
                         continue
                     step, estimates = whole, far_estimates
@@ -119,19 +124,17 @@ class LShaped:
                 continue
             share = (best.objective - value) / max(best.objective - step.objective, ROUNDING)
             if share >= _GOOD and abs(x - centre).max() >= self.radius * (1 - _ACCEPTED):
-                self.radius *= 2
+                self.radius *= _WIDER_IF_GOOD
             if share >= _ACCEPTED or (not added and value < best.objective):
-                centre, best, losses = x, best._replace(x=x, objective=value), 0
+                centre, best, setbacks = x, best._replace(x=x, objective=value), 0
             elif not added:  # the solvers' tolerances allow no more
                 return best._replace(
                     bound=max(best.bound, self.master.solve(low, high, self._seconds)[0].bound)
                 )
             elif share < 0 and value < math.inf:
-                losses, excess = losses + 1, -share
-                if excess > _LOSSES_BEFORE_SHRINKING or (
-                    losses >= _LOSSES_BEFORE_SHRINKING and excess > 1
-                ):
-                    self.radius, losses = self.radius / min(excess, 4), 0
+                setbacks, excess = setbacks + 1, -share
+                if excess > (1 if setbacks >= _SETBACKS_BEFORE_SHRINKING else _GRAVE_SETBACK):
+                    self.radius, setbacks = self.radius / min(excess, _MOST_SHRINKING), 0
         return best
 
     @property
@@ -168,7 +171,7 @@ class LShaped:
         slopes = np.add.reduceat(self.chances[:, None] * (planes.slopes - cost), self._starts)
         is_new = ~np.isin(np.arange(len(values)), self._group[failing])
         if estimates is not None:
-            is_new &= values > estimates + _LEAST_VIOLATION * self.master.unit
+            is_new &= values > estimates + MIN_VIOLATION * self.master.unit
             is_new &= (values - estimates)[is_new].sum() > least
         for group in np.flatnonzero(is_new):
             self.master.add_optimality_cut(np.array([group]), values[group], slopes[group], x)

@@ -17,8 +17,8 @@ import numpy as np
 from ...scenarios.arrays import Floats, Ints
 from ...scenarios.kernels.highs import Answer, LinearProgram
 from ..solvers.cut_program import CutProgram
+from ..solvers.tolerances import PURGE_GROWTH
 
-_PURGE_GROWTH = 1.5  # the rows grow by this factor between purges, so that purging stays cheap
 _ZERO_SLOPE = 1e-12  # of a cut's largest; less is rounding, and would only make rows dense
 
 
@@ -53,7 +53,7 @@ class Master:
 
         Both are in the user's money. Until every group has a cut, there is no bound.
         """
-        self._lp.purge(_PURGE_GROWTH)
+        self._lp.purge(PURGE_GROWTH)
         self._lp.set_bounds(self._x, low, high)
         ending, value, values, _ = self._lp.outcome(time.monotonic() + seconds)
         bound = self.unit * value if self.has_cut.all() or ending == "infeasible" else -math.inf

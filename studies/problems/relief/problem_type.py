@@ -77,7 +77,8 @@ def _on_storms(problem: ReliefProblem, hazard: Hazard) -> Optimizer | None:
 
 def _least_mean(problem: ReliefProblem, hazard: Hazard) -> Optimizer:
     """Optimizers serve all, and scoring may pay a penalty: they agree only on planned needs."""
-    return serving_given if _is_planned(problem, hazard) else least_loss
+    agree = _is_planned(problem, hazard) and not problem.has_low_penalty
+    return serving_given if agree else least_loss
 
 
 def _is_planned(problem: ReliefProblem, hazard: Hazard) -> bool:

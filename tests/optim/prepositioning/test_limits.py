@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazardbench.optim import Context
-from hazardbench.optim.prepositioning import extensive_form, stochastic
+from hazardbench.optim.prepositioning import extensive_form, optimizers, stochastic
 from hazardbench.optim.prepositioning.decomposition import Master
 from hazardbench.optim.prepositioning.service import ServiceMaster
 from hazardbench.optim.risk import Risk
+from hazardbench.scenarios import InputWarning
 from hazardbench.sim import DiscreteHazard
 from hazardbench.sim.prepositioning import Failures
 
@@ -106,3 +107,13 @@ def test_of_equally_safe_places_the_nearest_to_the_demand_gets_the_stock():
     assert list(solve(stochastic, problem, impacts, service=0.5, gap=0.01).plan["stock"]) == [
         "inland"
     ]
+
+
+@pytest.mark.parametrize("wrong", [math.inf, 1e12])
+def test_a_bound_that_a_plan_refutes_proves_nothing(monkeypatch, wrong):
+    (problem, impacts), search = coast(), ServiceMaster.solve
+    monkeypatch.setattr(ServiceMaster, "solve", lambda *given: search(*given) / 2)
+    monkeypatch.setattr(optimizers, "solve_extensive", lambda *_: (*problem.idle, wrong))
+    with pytest.warns(InputWarning, match="bound lay above"):
+        found = solve(stochastic, problem, impacts, service=0.2)
+    assert (found.status, found.gap) == ("feasible", pytest.approx(0.5, abs=0.01))

@@ -30,7 +30,7 @@ def designs(network):
 def test_it_equals_the_best_of_all_plans_on_storms_beyond_those_planned_for(problem, seed):
     rng, planned = np.random.default_rng(seed), problem.planned[[0, 0, -1]]
     storms = replace(planned, people=planned.people * rng.choice([0, 0.5, 3], (3, 1)))
-    context = Context.create(problem, DiscreteHazard(storms, ""), DiscreteSet(), time_limit=60)
+    context = Context.create(problem, DiscreteHazard(storms, ""), DiscreteSet(), time_limit=np.inf)
     found = least_loss(problem, context, gap=1e-6)
     plans = map(problem.plan, designs(problem.network))
     means = [

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from hazardbench.optim import Context
 from hazardbench.optim.twostage import extensive_form, mean_value, robust, stochastic
-from hazardbench.optim.twostage.optimizers import decompose
+from hazardbench.optim.twostage.methods import decompose
+from hazardbench.scenarios.kernels.warm import SolverError, WarmProgram
 from hazardbench.scenarios.twostage import TwoStage
 from hazardbench.sim.twostage import ScenarioSet
 from hazardbench.studies import solve
@@ -98,3 +99,15 @@ def test_an_objective_without_end_is_no_plan(tmp_path, optimizer):
 def test_the_published_optima_are_proven(shared, name, optimum):
     plan = solve(study_of(shared / "data/smps" / name), "stochastic")
     assert (plan["status"], plan["objective"]) == ("optimal", pytest.approx(optimum, rel=3e-7))
+
+
+def test_a_master_that_breaks_down_is_not_taken_for_an_unbounded_model(tmp_path, monkeypatch):
+    def break_down(*_, **__):
+        raise SolverError("it gave up")
+
+    program = Program(3, "none", True)
+    problem, context = loaded(program, tmp_path)
+    monkeypatch.setattr(WarmProgram, "solve", break_down)
+    found = stochastic(problem, context)
+    assert found.status == "feasible"
+    assert found.objective == pytest.approx(program.optimum(problem.values(found.plan)))
