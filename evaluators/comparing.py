@@ -17,7 +17,8 @@ from .comparison import Comparison, TalliedComparison
 from .contracts import check_loss, checked_worst, violations_of
 from .execution.executors import Workers
 from .execution.tasks import Progress, Tasks, no_progress, open_executor
-from .scores.scoring import Sampling, Scorer, scoring_stream, simulate, with_approximations
+from .scores.replications import simulate, with_approximations
+from .scores.scoring import Sampling, Scorer, scoring_stream
 from .scores.tallying import MOST_HELD, tally
 from .simulated import MeasureBasis
 from .statistics.coverage import outside
@@ -145,7 +146,7 @@ class _Search:
 def _worst_cases(search: _Search, plans: Mapping[str, Plan], tasks: Tasks) -> dict[str, WorstCase]:
     every = list(plans.values())
     distinct = [plan for at, plan in enumerate(every) if plan not in every[:at]]
-    found = list(tasks.each("Proving worst cases", [partial(search, plan) for plan in distinct]))
+    found = tasks.each("Proving worst cases", [partial(search, plan) for plan in distinct])
     return {name: found[distinct.index(plan)] for name, plan in plans.items()}
 
 

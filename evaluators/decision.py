@@ -17,13 +17,15 @@ _MUCH_SAFER = 0.05  # of the tail or the worst case; less would seldom change an
 class Baseline:
     """The loss of doing nothing, and by policy how much less it loses on the same draws.
 
-    `policy` is the one that does nothing, if the study has one.
+    `policy` is the one that does nothing, if the study has one. `first_draws` is the number of
+    draws behind these figures, if that is less than the comparison's.
     """
 
     mean: Estimate
     cvar95: Estimate
     gains: Mapping[str, Estimate]
     policy: str | None = None
+    first_draws: int | None = None
 
     @classmethod
     def of(cls, comparison: Comparison, losses: Floats) -> "Baseline":
@@ -31,7 +33,8 @@ class Baseline:
         first, held = slice(len(losses)), comparison.first_draws
         estimator, columns = held.estimator.on(first), held.losses.items()
         gains = {str(name): estimator.mean(losses - it.to_numpy()[first]) for name, it in columns}
-        return cls(estimator.mean(losses), estimator.cvar(losses), gains)
+        fewer = len(losses) if len(losses) < comparison.count else None
+        return cls(estimator.mean(losses), estimator.cvar(losses), gains, None, fewer)
 
     @classmethod
     def of_policy(cls, comparison: Comparison, policy: str) -> "Baseline":
@@ -44,7 +47,7 @@ class Baseline:
         """The same as plain data."""
         gains = {name: gain._asdict() for name, gain in self.gains.items()}
         ends = {"mean": self.mean._asdict(), "cvar95": self.cvar95._asdict()}
-        return ends | {"gains": gains, "policy": self.policy}
+        return ends | {"gains": gains, "policy": self.policy, "first_draws": self.first_draws}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Baseline":
@@ -54,7 +57,8 @@ class Baseline:
             return Estimate(*(math.nan if it is None else float(it) for it in ends.values()))
 
         gains = {name: read(gain) for name, gain in stored["gains"].items()}
-        return cls(read(stored["mean"]), read(stored["cvar95"]), gains, stored["policy"])
+        mean, cvar95 = read(stored["mean"]), read(stored["cvar95"])
+        return cls(mean, cvar95, gains, stored["policy"], stored.get("first_draws"))
 
     def share_of_gain(self, name: str, amount: float) -> float:
         """An amount of mean loss as a share of a policy's gain; NaN if it gains nothing."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..scenarios.errors import listing
-from .statistics.estimates import Estimate
+from .statistics.estimates import ROUNDING, Estimate
 
 Form = Callable[[float], str]
 _AS_IF_EXACT = 1e-6  # an interval this short, as a fraction, is the default optimality gap
@@ -24,9 +24,11 @@ def figure(value: float | None) -> str:
 
 
 def percent(share: float) -> str:
-    """A share as a percentage that shows 0% only for none."""
+    """A share as a percentage that shows 0% only for none, and 100% not for less than all."""
     if not math.isfinite(share):
         return "n/a"
+    if 0.999 < share < 1 - ROUNDING:
+        return f"{100 * share:.{math.ceil(-math.log10(100 - 100 * share)) + 1}f}".rstrip("0") + "%"
     if abs(share) >= 9.995:
         return f"{100 * share:,.0f}%"
     return f"{100 * share + 0.0:.2g}%" if abs(share) < 0.1 else f"{100 * share:.3g}%"
@@ -97,7 +99,7 @@ class Unit:
         """Such as "$24,355,495", where two runs are to be compared digit by digit."""
         if value is None or not _MILLION <= abs(value) < math.inf:
             return self.figure(value)
-        return f"{'-' * (value < 0)}{self._sign}{abs(value):,.0f}"
+        return f"{'-' * (value < 0)}{self.sign}{abs(value):,.0f}"
 
     def named(self, amount: str) -> str:
         """An amount that is written already, with its unit: "85 people dislocated per tornado"."""
@@ -138,10 +140,11 @@ class Unit:
         if not padded and "." in text and "e" not in text:
             has_cents = self.currency and not power and value % 1
             text = text.ljust(text.index(".") + 3, "0") if has_cents else _unpadded(text)
-        return f"{'-' * (value < 0)}{self._sign}{text}{_SUFFIXES[power]}"
+        return f"{'-' * (value < 0)}{self.sign}{text}{_SUFFIXES[power]}"
 
     @property
-    def _sign(self) -> str:
+    def sign(self) -> str:
+        """What stands before an amount: a sign, a code and a space, or nothing."""
         return self.currency + " " * self.currency[-1:].isalpha()
 
 

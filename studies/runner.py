@@ -19,7 +19,7 @@ from ..scenarios.limits import check_draws
 from ..scenarios.settings import Count, Natural, checked
 from ..sim import Stream
 from ..sim.hazard import support_of
-from .analyses.selection import in_a_run
+from .analyses.selection import cautions_of, in_a_run
 from .definition.policy import FixedPlan
 from .definition.study import Study, StudyLike, as_study
 from .reporting.analysis import check_suffix
@@ -89,7 +89,7 @@ def run(
             if support_of(study.hazard) is None and study.draws > MOST_HELD:
                 check_disk(out, study.stream, study.draws, len(study.policies))
             if fresh:
-                workspace.forget()
+                workspace.cache.clear()
             session = replace(session, study=replace(study, cache=workspace.cache))
             _save(results := _results(session), session, workspace)
     return results
@@ -113,14 +113,14 @@ def _results(session: Session) -> Results:
     for analysis in analyses:
         findings |= analysis.findings
     findings |= against_record(study.hazard)
+    cautions = session.cautions(comparison)
     manifest |= {
         "format": format_for(comparison),
         "upfront": {name: upfront_loss(study.problem, plan) for name, plan in feasible.items()},
         "draws": count,
         "weighted": comparison.is_weighted,
         "risk": comparison.risk,
-        "cautions": session.cautions(comparison)
-        + [text for it in analyses for text in it.failures],
+        "cautions": cautions + cautions_of(analyses, cautions),
     }
     draws = partial(_frame, study.stream, count)
     return Results(manifest, plans, comparison, draws, findings, tables)
@@ -224,7 +224,8 @@ def sample(
     Returns
     -------
     DataFrame
-        One row for each draw, in the order of the rows of `Results.losses`.
+        One row for each draw, in the order of the rows of `Results.losses`. A hazard that lists its
+        scenarios is an exception: `run` scores that list, and this draws from it at random.
     """
     check_suffix(out, SAMPLE_SUFFIXES)
     study = as_study(study, draws, seed)

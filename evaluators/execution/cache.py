@@ -37,6 +37,11 @@ class Cache:
             with (self.folder / key).open("wb") as file:
                 file.writelines([hashlib.sha256(content).digest(), content])
 
+    def clear(self) -> None:
+        """Delete every entry."""
+        for path in self.folder.iterdir() if self.folder else ():
+            path.unlink()
+
     def prune(self, always: str, never: str | tuple[str, ...]) -> None:
         """Delete what has not been used. Keys that start as given are `always` or `never` kept."""
         for path in self.folder.iterdir() if self.folder else ():

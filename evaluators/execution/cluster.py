@@ -5,6 +5,7 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -41,6 +42,19 @@ class Cluster:
             ) from None
 
     def map(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
+        with self._submitting(work) as submit:
+            yield from in_order(submit, jobs, 4 * sum(self._client.nthreads().values()) + 4)
+
+    def as_finished(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
+        from distributed import as_completed
+
+        with self._submitting(work) as submit:
+            for future in as_completed(list(map(submit, jobs)), loop=self._client.loop):
+                yield future.result()
+
+    @contextmanager
+    def _submitting(self, work: Callable[[Any], Any]) -> Iterator[Callable[[Any], Any]]:
+        """A function that hands in one job of `work`, and gives its future."""
         from distributed import KilledWorker
 
         client = self._client
@@ -50,9 +64,7 @@ class Cluster:
                 # Unlike scattered data, the result of a task outlives its worker.
                 packed = client.submit(bytes, pack(work), pure=False)
             run = partial(_run, own_code(), uuid.uuid4().hex)
-            submit = partial(client.submit, run, packed, pure=False)
-            threads = sum(client.nthreads().values())
-            yield from in_order(submit, jobs, 4 * threads + 4)
+            yield partial(client.submit, run, packed, pure=False)
         except (KilledWorker, CancelledError, OSError) as error:
             reason = str(error).split("\n")[0].rstrip(".")
             raise InputError(

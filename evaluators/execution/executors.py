@@ -17,6 +17,9 @@ class Executor(Protocol):
     def map(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
         """`work` of each job, in order. Only a few results wait at any time."""
 
+    def as_finished(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
+        """`work` of each job as soon as it is done, so that a long job holds up no other."""
+
     def close(self) -> None:
         """Stop at once, and leave no process behind."""
 
@@ -26,6 +29,8 @@ class SerialExecutor:
 
     def map(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
         return (perform(work, job) for job in jobs)
+
+    as_finished = map
 
     def close(self) -> None:
         pass

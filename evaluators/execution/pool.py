@@ -9,12 +9,13 @@ import subprocess
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import cloudpickle
+import psutil
 
 from ...optim.plugins.processes import follow_parent, python_serving
 from ...optim.plugins.sources import pack, unpack
@@ -37,11 +38,16 @@ class Pool:
         run = partial(self._run, pack(work))
         return in_order(lambda job: self._threads.submit(run, job), jobs, 4 * self._size)
 
+    def as_finished(self, work: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[Any]:
+        run = partial(self._run, pack(work))
+        futures = [self._threads.submit(run, job) for job in jobs]
+        return (future.result() for future in as_completed(futures))
+
     def close(self) -> None:
         with self._starting:
             self._closed = True
         for worker in self._workers.values():
-            worker.process.kill()
+            worker.kill()
         self._threads.shutdown(cancel_futures=True)
         for worker in self._workers.values():
             worker.end()
@@ -81,6 +87,17 @@ class _Worker:
         self.process.stdin.flush()
         self._has = packed
         return pickle.load(self.process.stdout)
+
+    def kill(self) -> None:
+        """End it, and any command that it is waiting for, which would not notice its death."""
+        children: list[Any] = []
+        with suppress(psutil.Error):
+            if self.process.returncode is None:  # else its number may be another's by now
+                children = psutil.Process(self.process.pid).children(recursive=True)
+        self.process.kill()
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
 
     def end(self) -> None:
         self.process.kill()

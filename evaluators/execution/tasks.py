@@ -44,19 +44,25 @@ class Tasks:
         """Their hash, if there is a cache to use it."""
         return fingerprint(*values) if self.cache else None
 
-    def each(self, stage: str, jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
-        """What each of some long jobs returns, in order. Their warnings are given here."""
+    def each(self, stage: str, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+        """What each of some long jobs returns, in order."""
+        results = dict(self.as_finished(stage, jobs))
+        return [results[at] for at in range(len(jobs))]
+
+    def as_finished(
+        self, stage: str, jobs: Sequence[Callable[[], Result]]
+    ) -> Iterator[tuple[int, Result]]:
+        """Each job's position and result, as soon as it is done. Its warnings are given here."""
         executor = self.executor if len(jobs) > 1 else SerialExecutor()
         is_here = isinstance(executor, SerialExecutor)
-        results = executor.map(partial(_call, jobs, is_here), range(len(jobs)))
-        for done in range(len(jobs)):
-            self.progress(stage, done, len(jobs))
-            result, messages = next(results)
+        finished = executor.as_finished(partial(_call, jobs, is_here), range(len(jobs)))
+        if jobs:
+            self.progress(stage, 0, len(jobs))
+        for done, (at, result, messages) in enumerate(finished, 1):
             for message in messages:
                 warn(message)
-            if done + 1 == len(jobs):
-                self.progress(stage, len(jobs), len(jobs))
-            yield result
+            yield at, result
+            self.progress(stage, done, len(jobs))
 
     def run(
         self, stage: str, work: Work, parts: Mapping[Part, str | None], numbers: range, size: int
@@ -90,12 +96,14 @@ class Tasks:
             self.progress(stage, chunk.stop, numbers.stop)
 
 
-def _call(jobs: Sequence[Callable[[], Result]], is_here: bool, at: int) -> tuple[Result, list[str]]:
+def _call(
+    jobs: Sequence[Callable[[], Result]], is_here: bool, at: int
+) -> tuple[int, Result, list[str]]:
     if is_here:
-        return jobs[at](), []
+        return at, jobs[at](), []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         result = jobs[at]()
-    return result, [str(each.message) for each in caught if each.category is InputWarning]
+    return at, result, [str(each.message) for each in caught if each.category is InputWarning]
 
 
 def _apply(work: Work, job: tuple[range, Sequence[Part]]) -> Sequence[bytes]:

@@ -34,3 +34,11 @@ def write_parquet(file: IO[bytes], tables: Iterable[Any]) -> None:
     with pq.ParquetWriter(file, schema, use_dictionary=repeating) as writer:
         for table in chain([first], rest):
             writer.write_table(table.cast(schema))
+
+
+def as_stream(frame: pd.DataFrame) -> bytes:
+    """A table in Arrow's format for streams, in which the cache holds it."""
+    table = as_arrow(frame)
+    with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema) as writer:
+        writer.write_table(table)
+    return bytes(sink.getvalue().to_pybytes())

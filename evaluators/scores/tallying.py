@@ -26,7 +26,7 @@ from ..execution.tasks import Tasks
 from ..statistics.tally import COARSE_BITS, FINE_BITS, Tally
 from .columns import Columns, Key
 from .parquet import as_arrow, numbered, write_parquet
-from .scoring import Scored, Scorer, chunk_size
+from .scoring import Scored, Scorer, chunk_size, chunks_of
 
 MOST_HELD = 2**21  # draws whose losses stay in memory; ten policies then take under 0.25 GB
 FIRST_DRAWS = 2**20  # are held in any case, for the analyses that need single draws
@@ -107,12 +107,11 @@ class _Work:
 
     def __call__(self, job: tuple[range, str]) -> tuple[bytes, dict[str, bytes]]:
         """The encoded tallies of a part, and those of its files that are still to be written."""
-        (part, key), size, scores = job, chunk_size(self.stream), list[Scored]()
+        (part, key), scores = job, list[Scored]()
         unwritten: dict[str, bytes] = {}
 
         def draws() -> Iterator[tuple[int, Any]]:
-            for start in part[::size]:
-                scenarios = self.stream.draws(min(size, part.stop - start), start)
+            for start, scenarios in chunks_of(self.stream, part):
                 scores.append(self.scorer.on(scenarios)._replace(weights=scenarios.weights))
                 yield start, scenarios
 

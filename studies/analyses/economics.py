@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...evaluators import Comparison
 from ...evaluators.economics import Economics
-from ...evaluators.scores.scoring import chunk_size
+from ...evaluators.scores.scoring import chunks_of
 from ...evaluators.statistics.estimates import Estimate
 from ...scenarios import InputError, Plan
 from ...scenarios.arrays import Floats
@@ -52,10 +52,10 @@ def economics(session: Session, comparison: Comparison) -> Analysis:
 
 def _damage(study: Study, terms: Economics, plan: Plan | None, count: int) -> tuple[Floats, float]:
     """The damage in money in each scoring draw, and the homes that the plan strengthens."""
-    damages, size = study.problem_type.damages, chunk_size(study.stream)
+    damages = study.problem_type.damages
     assert damages is not None
     listed = support_of(study.hazard)
-    draws = (study.stream.draws(min(size, count - at), at) for at in range(0, count, size))
+    draws = (scenarios for _, scenarios in chunks_of(study.stream, range(count)))
     parts = [damages(study.problem, plan, each) for each in ([listed] if listed else draws)]
     return np.concatenate([terms.in_money(part) for part in parts]), parts[0].homes
 

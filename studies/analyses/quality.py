@@ -1,5 +1,7 @@
 """The quality of a stochastic plan."""
 
+import inspect
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -121,12 +123,11 @@ def _solver(session: Session, settings: QualitySettings, plan: Plan) -> Solver |
     seconds = settings.time_limit or (default.time_limit if exact else _SAMPLED_SECONDS)
     one = partial(_solve, study.problem, study.worst_case, study.seed, seconds, plan)
     tasks = session.tasks_for(default)
-    return lambda sets: list(
-        tasks.each(
-            "Solving for other scenarios",
-            [partial(one, partial(optimizer, gap=gap), it) for it in sets],
-        )
-    )
+    with suppress(TypeError):  # an optimizer need not have this option
+        inspect.signature(optimizer).bind_partial(gap=gap)
+        optimizer = partial(optimizer, gap=gap)
+    stage = "Solving for other scenarios"
+    return lambda sets: tasks.each(stage, [partial(one, optimizer, it) for it in sets])
 
 
 def _solve(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...evaluators.scores.scoring import chunk_size
+from ...evaluators.scores.scoring import chunks_of
 from ...scenarios import InputError, Scenarios
 from ...scenarios.errors import command_line, listing, suggest, warn
 from ...scenarios.files.text import tidy_name
@@ -166,9 +166,8 @@ def _named_draws(study: Study) -> Iterator[_Named]:
     if (listed := support_of(study.hazard)) is not None:
         yield from _named(listed)
         return
-    size = chunk_size(study.stream)
-    for start in range(0, study.draws, size):
-        if not (named := _named(study.stream.draws(min(size, study.draws - start), start), start)):
+    for start, scenarios in chunks_of(study.stream, range(study.draws)):
+        if not (named := _named(scenarios, start)):
             return
         yield from named
 

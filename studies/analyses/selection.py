@@ -1,6 +1,7 @@
 """The analyses that a run includes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -34,11 +35,7 @@ def in_a_run(session: Session, comparison: Comparison, baseline: Baseline | None
         (partial(stability, baseline=baseline), comparison),
         (optimism, comparison),
     ]
-    asked += [
-        (work, session.study.settings(name))
-        for name, work in _ON_REQUEST.items()
-        if name in session.study.analyses
-    ]
+    asked += [(_on_request, name) for name in _ON_REQUEST if name in session.study.analyses]
     analyses = []
     for work, given in asked:
         try:
@@ -46,6 +43,18 @@ def in_a_run(session: Session, comparison: Comparison, baseline: Baseline | None
         except (InputError, PolicyError) as error:  # the scores stand without it
             analyses.append(Analysis("", {}, failures=[f"An analysis was left out: {error}"]))
     return analyses
+
+
+def cautions_of(analyses: list[Analysis], given: list[str]) -> list[str]:
+    """What failed in the analyses, and their cautions beyond those that are `given` already."""
+    failures = [text for it in analyses for text in it.failures]
+    return failures + [
+        f"In {it.title}: {text}" for it in analyses for text in it.cautions if text not in given
+    ]
+
+
+def _on_request(session: Session, name: str) -> Analysis:
+    return replace(_ON_REQUEST[name](session, session.study.settings(name)), title=f"[{name}]")
 
 
 def _conservatism(session: Session, comparison: Comparison) -> Analysis:
@@ -62,5 +71,5 @@ def _conservatism(session: Session, comparison: Comparison) -> Analysis:
         ]
     )
     if names and ("conservatism" in study.analyses or reference in comparison.names):
-        return judge(session, settings, names, comparison)
+        return replace(judge(session, settings, names, comparison), title="[conservatism]")
     return Analysis("", {})

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...evaluators import Estimator
-from ...evaluators.scores.scoring import scoring_set
+from ...evaluators.scores.scoring import estimator_for, scoring_set
 from ...evaluators.statistics.estimates import TAIL_LEVEL, estimate_in, exceeds
 from ...evaluators.statistics.rules import find_rule
 from ...scenarios import Plan
@@ -19,7 +18,6 @@ from ...scenarios.sets import MOST_NAMED
 from ...scenarios.settings import checked
 from ...sim import Hazard, SupportSet
 from ...sim.adversary import summary_of_worst
-from ...sim.hazard import support_of
 from ..definition.analysis_settings import StressSettings
 from ..definition.study import Study, StudyLike
 from ..reporting.analyses import stress as wording
@@ -81,12 +79,13 @@ def _under(
         for name, row in scores.policies.sort_values("mean", kind="stable").iterrows():
             tail = dict(row[["cvar95", "cvar95_low", "cvar95_high", "largest_draw"]])
             rows.append({"hazard": label, "policy": name, **estimate_in(row).named("mean"), **tail})
-    return wording.other_hazards(pd.DataFrame(rows), session.study.hazard, hazards, best), cautions
+    distinct = list(dict.fromkeys(cautions))
+    return wording.other_hazards(pd.DataFrame(rows), session.study.hazard, hazards, best), distinct
 
 
 def _rules(study: Study, plans: Mapping[str, Plan], fails_above: float | None) -> Finding:
     problem, scenarios = study.problem, scoring_set(study.stream, min(study.draws, _MOST_FOR_RULES))
-    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    estimator = estimator_for(study.hazard, scenarios)
     traits = problem.traits(scenarios) if hasattr(problem, "traits") else scenarios.traits()
     called = scenarios.scenario_names() if estimator.exact else []
     rows = []

@@ -107,7 +107,7 @@ def sweep_in(session: Session, settings: SweepSettings) -> Analysis:
     table["on_front"] = _on_front(table)
     values = {"key": key, "rows": table.to_dict("records")}
     findings = {"sweep": wording.sweep(table, key, study.unit, parts[0] == "worst_case")}
-    cautions = list(dict.fromkeys(cautions))[:3]  # they repeat from value to value
+    cautions = list(dict.fromkeys(cautions))  # they repeat from value to value
     return session.analysis(findings, values=values, failures=failures, cautions=cautions)
 
 

@@ -80,6 +80,8 @@ def quality(
     out: Page = None,
     draws: Draws = None,
     seed: Seed = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:

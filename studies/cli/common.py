@@ -24,7 +24,7 @@ Overrides = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a study key, e.g. problem.budget=1e6."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Workers = Annotated[int, typer.Option(help="Processes that score and simulate.")]
+Workers = Annotated[int, typer.Option(help="Processes that solve, score and simulate.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers do that.")
 ]

@@ -83,6 +83,7 @@ def solve(
     from .. import runner
     from ..reporting import terminal
     from ..running.decisions import table_of
+    from ..storage.plans import plan_suffixes
 
     with working(as_json) as progress:
         loaded = load(study, overrides, progress)
@@ -95,7 +96,8 @@ def solve(
         terminal.show_solution(policy, solved, table, loaded.unit, loaded.cost_unit)
         if solved.feasible:
             terminal.show_assumed(loaded.assumed)
-            hint = f"Add {command_line('--out', 'plan.xlsx')} to keep the whole plan."
+            file = "plan.xlsx" if ".xlsx" in plan_suffixes(loaded.problem) else "plan.json"
+            hint = f"Add {command_line('--out', file)} to keep the whole plan."
             print(f"Plan file: {out}" if out else hint)
     raise typer.Exit(0 if solved.feasible else PLAN_FAILED)
 

@@ -104,6 +104,16 @@ class PartReader:
         return partial(function, **self.document.settings(function, table, f"{key}.", ["kind"]))
 
 
+def over_defaults(policies: Table, defaults: Table) -> Table:
+    """A study's policies, which replace the `defaults` unless one only changes a default's keys."""
+    changed = {
+        name: defaults[name] | table
+        for name, table in policies.items()
+        if name in defaults and isinstance(table, dict) and not table.keys() & _WAYS
+    }
+    return defaults | policies | changed if changed else policies
+
+
 def _takes(optimizer: Optimizer, key: str) -> bool:
     return key in inspect.signature(optimizer).parameters
 

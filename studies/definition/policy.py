@@ -16,6 +16,7 @@ from ...optim.plugins.command import Command
 from ...optim.plugins.discovery import is_built_in
 from ...optim.plugins.isolation import call_isolated
 from ...optim.plugins.snapshots import changes, private_copy, snapshot
+from ...optim.plugins.sources import pack
 from ...optim.protocol import OptimizerError
 from ...scenarios import InputError, Problem, read_plan
 from ...scenarios.errors import listing
@@ -23,6 +24,7 @@ from ...scenarios.files.planfile import SolvedPlan
 from ..reporting.output import plain, printable
 
 _ECHOED_CHARACTERS = 2000  # of a log, on standard error; the result folder has all of it
+_UNSENDABLE = (TypeError, AttributeError, PickleError)  # what pickling raises
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,17 @@ class Optimized:
         """Whether the optimizer is built in, and so needs nothing but the problem."""
         return is_built_in(self.optimizer) and not isinstance(self.optimizer, Command)
 
+    @property
+    def can_leave_process(self) -> bool:
+        """Whether it runs in a process of its own anyway, so that a local worker can start it."""
+        if not (self.isolate or isinstance(self.optimizer, Command)):
+            return False
+        try:
+            pack(self)
+        except _UNSENDABLE:  # `solve` then says so
+            return False
+        return True
+
     def solve(self, problem: Problem, contexts: Callable[[], Context]) -> SolvedPlan:
         """The optimizer's answer. A crash is the status "failed"."""
         if not self.isolate:
@@ -63,7 +76,7 @@ class Optimized:
         try:
             work = partial(self._as_json, problem, contexts)
             answer, ended = call_isolated(work, self.time_limit)
-        except (TypeError, AttributeError, PickleError) as error:
+        except _UNSENDABLE as error:
             fault = f"It cannot be sent to another process ({error}). Set 'isolate' to false."
             return _failed(problem, fault, 0)
         _echo(ended.log)

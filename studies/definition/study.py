@@ -33,7 +33,7 @@ from ...sim.hazard import support_of
 from ..reporting.output import plain
 from .analysis_settings import check_policies, read_settings
 from .document import Document, Table, take
-from .parts import PartReader
+from .parts import PartReader, over_defaults
 from .policy import Policy
 from .problem_type import ProblemType
 
@@ -213,6 +213,8 @@ def _open(document: Document, overrides: Mapping[str, Any]) -> Study:
                 defaults.pop("hazard", None)
             for table in ("problem", "hazard", "engine"):
                 keys[table] = defaults.pop(table, {}) | (keys.get(table) or {})
+            if keys.get("policies"):
+                keys["policies"] = over_defaults(keys["policies"], defaults.get("policies", {}))
             keys = defaults | keys
         return _build(document, problem_type, kind, **keys)
 

@@ -81,8 +81,8 @@ class Analysis:
                 write_text(out, render_analysis(*parts, **texts))
             case ".json" if out:
                 write_text(out, to_json(self.to_dict()))
-            case ".csv" if out and self.findings:
-                write_text(out, csv_text(next(iter(self.findings.values())).table))
+            case ".csv" if out:  # empty without a table, so that no older one looks current
+                write_text(out, next((csv_text(it.table) for it in self.findings.values()), ""))
         return self
 
 

@@ -1,5 +1,6 @@
 """Writing files: strict JSON, safe CSV, and no half-written file under its final name."""
 
+import errno
 import json
 import math
 import os
@@ -16,7 +17,9 @@ from ...scenarios import InputError
 from ...scenarios.files.tables import TableFile
 
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def plain(value: Any) -> Any:
@@ -55,9 +58,10 @@ def writing(path: Path) -> Iterator[Path]:
             yield draft
             draft.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). Choose another --out."
-        ) from None
+        is_full = error.errno == errno.ENOSPC
+        remedy = "Make room, and give the command again." if is_full else "Choose another --out."
+        reason = error.strerror or error
+        raise InputError(f"{path}: cannot be written ({reason}). {remedy}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -84,5 +88,5 @@ def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
 
 
 def printable(text: str) -> str:
-    """`text` without the characters that a terminal would obey, or that turn the text around."""
+    """`text` without the characters that a terminal obeys, that turn text around, or XML lacks."""
     return _CONTROLS.sub("\ufffd", text)

@@ -111,8 +111,10 @@ def show_decision(results: Results) -> None:
             _labeled("Caution", caution, "yellow")
         _labeled("Assumed", sentence_case(first.assumed))
         _labeled("Left out", sentence_case(first.left_out))
-    for sentence in (*failures(results), *results.refuted.values()):
+    for sentence in failures(results):
         _labeled("Failed", sentence, "red")
+    for sentence in results.refuted.values():
+        _labeled("Refuted", sentence, "red")
 
 
 def show_detail(results: Results) -> None:

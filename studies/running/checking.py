@@ -25,7 +25,7 @@ from ..definition.study import Study, StudyLike, as_study
 from .session import Session
 
 PlanLike = str | Path | Mapping[str, Any]
-_USUAL_DRAWS = (100, 200, 1000, 2000)  # the built-in optimizers' defaults
+_USUAL_DRAWS = (100, 200, 1000, 2000)  # the built-in defaults that are quick enough to try
 _MOST_FRESH = 200_000  # draws on which a claimed mean is tested; they are held at once
 _RIVAL_GAP = 1e-5  # as tight as the tolerance with which claims are compared
 

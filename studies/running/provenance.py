@@ -15,11 +15,11 @@ from ...sim.hazard import support_of
 from ...sim.rate import rate_of
 from ..definition.study import Study
 from ..reporting.per_year import rate_in_words
-from ..storage.manifest import RESULTS_FORMAT, RESULTS_KIND
+from ..storage.manifest import RESULTS_KIND
 
 
 def make_manifest(study: Study) -> dict[str, Any]:
-    """The manifest for a run of `study`."""
+    """What the manifest says of `study`. The run adds what follows from its scores."""
     engine = study.engine if study.replications else None
     support, rate = support_of(study.hazard), rate_of(study.hazard)
     notes = {
@@ -35,7 +35,6 @@ def make_manifest(study: Study) -> dict[str, Any]:
     }
     return {
         "kind": RESULTS_KIND,
-        "format": RESULTS_FORMAT,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "title": study.title,
         "problem": study.problem.kind,
@@ -48,7 +47,6 @@ def make_manifest(study: Study) -> dict[str, Any]:
         "per": rate.draw if rate else "event",
         "rate": rate and asdict(rate),
         "seed": study.seed,
-        "draws": study.draws if support is None else len(support),
         "exact": support is not None,
         "replications": study.replications,
         "measures": dict(engine.measures) if engine else {},

@@ -109,7 +109,7 @@ class Session:
 
     def tasks_for(self, policy: Optimized) -> Tasks:
         """Where a policy's solves go. A user's optimizer may need this process, or its files."""
-        is_free = policy.is_ours or (policy.isolate and isinstance(self.executor, Pool))
+        is_free = policy.is_ours or (isinstance(self.executor, Pool) and policy.can_leave_process)
         return self.tasks if is_free else replace(self.tasks, executor=SerialExecutor())
 
     def _keep(self, name: str, repeat: int, solved: SolvedPlan) -> None:
@@ -231,6 +231,6 @@ def solve_on_workers(wanted: Iterable[tuple[Session, str, int]]) -> None:
             jobs.append(partial(policy.solve, session.study.problem, contexts))
             ends.append((session, name, policy, repeat, slot))
     if len(jobs) > 1:
-        answers = ends[0][0].tasks.each(f"Solving {len(jobs)} plans", jobs)
-        for (session, name, policy, repeat, slot), solved in zip(ends, answers, strict=True):
+        for at, solved in ends[0][0].tasks.as_finished(f"Solving {len(jobs)} plans", jobs):
+            session, name, policy, repeat, slot = ends[at]
             session._keep(name, repeat, session._reviewed(name, policy, repeat, slot.put(solved)))

@@ -1,7 +1,12 @@
 """A result folder while a run has it: the lock, the cache, and the change-over to new results.
 
-New results are written to a draft. Each step from there can be repeated, so a run that is killed
-half-way through is completed by the next.
+New results pass through three folders. Each step can be repeated, so a run that is killed half-way
+through is completed by the next.
+
+    draft      They are being written. It is deleted if a run finds it.
+    ready      They are whole, and the old results are being moved out. Its file `aside` says where
+               to: the number of a folder in earlier/, or "replaced" if they are to be deleted.
+    entering   The old results are out, and the new ones are being moved in.
 """
 
 import os
@@ -42,10 +47,6 @@ class Workspace:
         self.folder, self._own = folder, folder / PRIVATE
         self.draft = self._own / "draft"
         self.cache = Cache(self._own / "cache")
-
-    def forget(self) -> None:
-        """Empty the cache."""
-        self.cache.prune(always="", never="")
 
     def commit(self, *, keeping_earlier: bool) -> None:
         """Put the draft in the place of the folder's results, which may go to earlier/."""

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators.execution.tasks import Tasks
+from ...evaluators.formatting import rounded
 from ...evaluators.scores.parquet import as_arrow, numbered, write_parquet
-from ...evaluators.scores.scoring import chunk_size, draw_tables
+from ...evaluators.scores.scoring import chunks_of, draw_tables
 from ...scenarios import InputError, Scenarios
 from ...sim import Stream
 from ...sim.hazard import block_size
@@ -47,9 +48,13 @@ def check_disk(folder: Path, stream: Stream, draws: int, policies: int) -> None:
     kept = sum(path.stat().st_size for path in (folder / PRIVATE).rglob("*"))
     if size > (free := shutil.disk_usage(folder).free + kept):
         raise InputError(
-            f"{folder}: {draws:,} draws would take about {size / 1e9:,.0f} GB there, and "
-            f"{free / 1e9:,.0f} GB are free. Ask for fewer, or choose another --out."
+            f"{folder}: {draws:,} draws would take about {_gigabytes(size)} there, and "
+            f"{_gigabytes(free)} are free. Ask for fewer, or choose another --out."
         )
+
+
+def _gigabytes(size: float) -> str:
+    return f"{rounded(size / 1e9)} GB"
 
 
 def write_draws(path: Path, chunks: Iterable[tuple[Scenarios, pd.DataFrame]]) -> None:
@@ -68,9 +73,8 @@ def write_draws(path: Path, chunks: Iterable[tuple[Scenarios, pd.DataFrame]]) ->
 
 def in_chunks(stream: Stream, count: int) -> Iterator[tuple[Scenarios, pd.DataFrame]]:
     """The first `count` draws of a stream, for `write_draws`."""
-    size, weighted = chunk_size(stream), False
-    for start in range(0, count, size):
-        scenarios = stream.draws(min(size, count - start), start)
+    weighted = False
+    for start, scenarios in chunks_of(stream, range(count)):
         frame = draws_frame(scenarios).assign(draw=np.arange(start, start + len(scenarios)))
         weighted = weighted if start else "weight" in frame
         yield scenarios, frame.assign(weight=scenarios.weights) if weighted else frame

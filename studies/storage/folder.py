@@ -83,14 +83,11 @@ def save_results(
             with (draft / f"{name}.parquet").open("wb") as binary:
                 write_parquet(binary, tables)
     results.comparison.replications.to_parquet(draft / "engine.parquet", index=False)
-    if "kinds" in manifest:
-        results.comparison.basis.to_frame().to_parquet(
-            draft / "approximations.parquet", index=False
-        )
+    results.comparison.basis.to_frame().to_parquet(draft / "approximations.parquet", index=False)
 
 
 def format_for(comparison: Comparison) -> int:
-    """That of the result folder for these scores."""
+    """The format number of the result folder for these scores."""
     return IN_PARTS_FORMAT if isinstance(comparison, TalliedComparison) else RESULTS_FORMAT
 
 

@@ -33,7 +33,7 @@ def save_parts(tallied: Tallied, draft: Path) -> None:
 
 @dataclass(frozen=True, eq=False)
 class StoredParts:
-    """Those of a result `folder` with this `manifest`. They are read only when asked for."""
+    """The parts in a result `folder` with this `manifest`. They are read only when asked for."""
 
     folder: Path
     manifest: Mapping[str, Any]

@@ -14,7 +14,6 @@ from ..reporting.output import printable, writing
 
 _LONGEST_TITLE = 31  # Excel's limit, in UTF-16 units
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\\s]+")
-_NOT_IN_XML = re.compile(r"[\ufffe\uffff]")  # beyond what `printable` replaces
 _NARROWEST, _WIDEST = 8, 80  # characters; longer text is wrapped
 _MARGIN = 2  # characters, for bold type
 _LONGEST_TEXT_FORMAT = 255  # Excel shows longer text in the format "@" as ######
@@ -121,4 +120,4 @@ def _number_format(heading: str, value: float, is_whole: bool) -> str:
 
 
 def _writable(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", printable(re.sub(r"\r\n?", "\n", text)))
+    return printable(re.sub(r"\r\n?", "\n", text))

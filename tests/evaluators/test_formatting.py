@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazardbench.evaluators import Estimate
-from hazardbench.evaluators.formatting import Unit
+from hazardbench.evaluators.formatting import Unit, percent
 
 PEOPLE, DOLLARS = Unit("people", per="storm"), Unit("total cost", "$")
 
@@ -46,3 +46,8 @@ def test_rounding_never_moves_an_amount_beyond_its_error(value, error):
     for suffix, power in {"M": "e6", "B": "e9", "T": "e12"}.items():
         text = text.replace(suffix, power)
     assert abs(float(text) - value) <= max(error / 2, 0.005 * abs(value)) * (1 + 1e-9)
+
+
+def test_less_than_all_is_not_written_as_all():
+    shares = [0.999, 0.9995, 0.9999, 0.999993, 1 - 1e-16]
+    assert list(map(percent, shares)) == ["99.9%", "99.95%", "99.99%", "99.9993%", "100%"]

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ....evaluators.formatting import joined, percent, span
+from ....evaluators.scores.scoring import estimator_for
 from ....evaluators.statistics.estimates import Estimate, Estimator
 from ....scenarios import Plan
 from ....scenarios.arrays import Floats
 from ....scenarios.prepositioning import Impacts, Prepositioning
-from ....sim.hazard import support_of
 from ...definition.study import Study
 from ...reporting.findings import Finding
 
@@ -29,7 +29,7 @@ def findings(study: Study, plans: Mapping[str, Plan], scenarios: Impacts) -> dic
     is_asked = targets or problem.from_census or problem.existing or problem.budget < np.inf
     if not (is_asked and plans):
         return {}
-    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    estimator = estimator_for(study.hazard, scenarios)
     shares = {name: _shares(problem, plan, scenarios, estimator) for name, plan in plans.items()}
     rows = [
         {

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ....evaluators.formatting import Unit, percent, span
-from ....evaluators.statistics.estimates import Estimator, estimate_in
+from ....evaluators.scores.scoring import estimator_for
+from ....evaluators.statistics.estimates import estimate_in
 from ....optim import Context
 from ....optim.relief.task import Task
 from ....scenarios import Plan
@@ -17,12 +18,10 @@ from ....scenarios.files.planfile import SolvedPlan
 from ....scenarios.relief import Needs
 from ....scenarios.relief.problem import ReliefProblem
 from ....scenarios.shelters import Shelters
-from ....sim.hazard import support_of
 from ....sim.relief import StreetEngine
 from ...definition.policy import Optimized
 from ...definition.study import Study
 from ...reporting.findings import Finding
-from ...running.reuse import Slot
 from ...running.session import Session
 from .bottlenecks import bottlenecks
 
@@ -87,7 +86,7 @@ def _opened(problem: ReliefProblem, plan: Plan) -> dict[str, float]:
 
 def _service(study: Study, plan: Plan, scenarios: Needs) -> dict[str, float]:
     unserved = cast(ReliefProblem, study.problem).unserved(plan, scenarios)
-    estimator = Estimator(scenarios.weights, support_of(study.hazard) is not None)
+    estimator = estimator_for(study.hazard, scenarios)
     return estimator.share(unserved > 0).named("failed") | estimator.mean(unserved).named(
         "unserved"
     )
@@ -97,18 +96,21 @@ def _solve(
     study: Study, name: str, problem: ReliefProblem, **options: Any
 ) -> tuple[SolvedPlan, Context]:
     policy = cast(Optimized, study.policies[name])
-    contexts = Session(replace(study, problem=problem)).contexts(name, policy)
+    session = Session(replace(study, problem=problem))
     varied = replace(policy, options={**policy.options, **options})
-    slot = Slot(study, varied, contexts)
-    return slot.get() or slot.put(varied.solve(problem, contexts)), contexts()
+    return session.optimize(name, varied), session.contexts(name, policy)()
 
 
 def _over_limits(study: Study, name: str, scenarios: Needs) -> Finding:
     problem, rows, best = cast(ReliefProblem, study.problem), [], dict[str, Any]()
     for limit in sorted(problem.front):
         solved, _ = _solve(study, name, limited := problem.with_limit(limit))
-        if solved.feasible and (solved.objective or 0) < best.get("cost", np.inf):
-            best = {"cost": solved.objective, **_opened(limited, cast(Plan, solved.plan))}
+        if solved.feasible:
+            plan, cost = cast(Plan, solved.plan), solved.objective
+            if cost is None:  # an optimizer need not claim one
+                cost = float(limited.loss(plan, cast(Needs, limited.planned)).max())
+            if cost < best.get("cost", np.inf):
+                best = {"cost": cost, **_opened(limited, plan)}
         rows.append({"limit": limit, "status": solved.status, "bound": solved.bound, **best})
     label = (
         "Critical distance, miles"

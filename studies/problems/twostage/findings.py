@@ -9,11 +9,11 @@ import pandas as pd
 
 from ....evaluators.checks.claims import Outcome
 from ....evaluators.formatting import figure, percent, with_span
-from ....evaluators.statistics.estimates import Estimator, estimate_in
+from ....evaluators.scores.scoring import estimator_for
+from ....evaluators.statistics.estimates import estimate_in
 from ....scenarios import Plan
 from ....scenarios.errors import counted, listing
 from ....scenarios.twostage import Outcomes, TwoStage
-from ....sim.hazard import support_of
 from ...definition.study import Study
 from ...reporting.findings import Finding
 
@@ -72,7 +72,7 @@ def _failures(study: Study, plan: Plan, scenarios: Outcomes) -> dict[str, Any]:
     for conflict, weight in zip(problem.conflicts(plan, some), some.weights, strict=True):
         often[conflict] += weight
     [(conflict, _)] = often.most_common(1)
-    rate = Estimator(scenarios.weights, support_of(study.hazard) is not None).share(fails)
+    rate = estimator_for(study.hazard, scenarios).share(fails)
     return {
         "conflict": listing(conflict, _MOST_NAMED, " and ") or "the integers",
         **rate.named("infeasible"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....evaluators.decision import safer_policy
 from ....evaluators.formatting import Unit, joined, percent
-from ....evaluators.statistics.estimates import estimate_in
+from ....evaluators.statistics.estimates import Estimate, estimate_in
 from ....scenarios import PlanTable
 from ....scenarios.errors import counted
 from ..analyses.stability import settledness
@@ -116,6 +116,9 @@ def _gain(results: Results, name: str, unit: Unit) -> Point:
     opening = "Against doing nothing"
     if meaning := results.manifest["without_plan"].get("meaning"):
         opening += f" ({meaning})"
+    if baseline.first_draws:  # the plan's mean on those draws, so that the figures add up
+        opening += f", on the first {baseline.first_draws:,} draws"
+        mean = Estimate(*(before.mean - gain.mean + side * before.reach for side in (0, -1, 1)))
     means = f"from {unit.rough(before)} to {unit.named(unit.rough(mean))}{with_cost}"
     if gain.mean <= 0:
         return Point("Gain", "None", f"None. {opening}, the mean goes {means}.")

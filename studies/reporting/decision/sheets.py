@@ -39,7 +39,8 @@ def _summary(results: Results) -> pd.DataFrame:
         rows += [("Caution", text) for text in brief.cautions]
         rows += [("Assumed", brief.assumed), ("Left out", brief.left_out)]
         rows.append(("Worst case", worst_case_scope(results)))
-    rows += [("Failed", text) for text in (*failures(results), *results.refuted.values())]
+    rows += [("Failed", text) for text in failures(results)]
+    rows += [("Refuted", text) for text in results.refuted.values()]
     rows += [("Finding", text) for text in results.verdict]
     return pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "Summary"])
 

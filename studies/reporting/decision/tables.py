@@ -32,12 +32,14 @@ def overview(results: Results) -> TextTable:
         if name in comparison.worst:
             cells["Worst case"] = unit.worst(row["worst"], row["worst_bound"])
         rows.append(cells)
+    caption = f"{sentence_case(unit.label)}, {sampling_basis(results)}"
     if rows and (baseline := baseline_of(results)) and baseline.policy is None:
         idle = {"Policy": NO_PLAN, "Mean": unit.rough(baseline.mean)}
         idle["More than the best"] = unit.with_error(baseline.gains[names[0]])
         idle["Mean of worst 5%"] = unit.rough(baseline.cvar95)
         rows.append({key: idle.get(key, "") for key in rows[0]})
-    caption = f"{sentence_case(unit.label)}, {sampling_basis(results)}"
+        if baseline.first_draws:
+            caption += f"; doing nothing on the first {baseline.first_draws:,}"
     return TextTable(caption, list(rows[0]) if rows else [], [list(it.values()) for it in rows])
 
 

@@ -89,19 +89,15 @@ class Lettering(Artist):
             if words.isascii():  # so that a wider font than ours runs into nothing
                 style["textLength"] = f"{font.width(words):.1f}"
                 style["lengthAdjust"] = "spacingAndGlyphs"
-            writer.element("text", _legal(words), style)
+            writer.element("text", printable(words), style)
         writer.end("g")
         writer.start("g", {"fill": "none", "pointer-events": "all"})
         for x, y, radius, words in self.spots:
             across, down = place(x, y)
             writer.start("circle", cx=across, cy=down, r=f"{radius:.1f}")
-            writer.element("title", _legal(words))
+            writer.element("title", printable(words))
             writer.end("circle")
         writer.end("g")
-
-
-def _legal(text: str) -> str:
-    return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))  # XML has no such characters
 
 
 @cache

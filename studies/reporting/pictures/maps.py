@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 from matplotlib.path import Path
 
-from ....evaluators.formatting import figure
+from ....evaluators.formatting import Unit, figure
 from ....scenarios.arrays import Floats, Ints
 from . import basemap
 from .charts import picture
@@ -286,8 +286,7 @@ def map_picture(draw: Callable[[Axes], None], currency: str = "") -> str:
 
 def money(value: float, form: Callable[[float], str] = figure) -> str:
     """An amount in the currency of the picture that is being drawn, if it has one."""
-    sign = _CURRENCY.get()
-    return f"{sign}{' ' * sign[-1:].isalpha()}{form(value)}"
+    return Unit(currency=_CURRENCY.get()).sign + form(value)
 
 
 def _needs_locator(view: View) -> bool:

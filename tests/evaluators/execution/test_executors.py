@@ -14,6 +14,7 @@ from support.runs import cluster
 JOBS = """
 import os
 import signal
+import time
 
 from hazardbench.scenarios import InputError
 
@@ -25,6 +26,12 @@ def refuse(job):
 def square(job):
     print("chatter")
     return job * job
+
+
+def first_waits_for(marker, job):
+    while job == 0 and not marker.exists():
+        time.sleep(0.01)
+    return job
 
 
 def dies_once(marker, job):
@@ -45,6 +52,14 @@ def jobs(tmp_path):
     return module
 
 
+def assert_a_long_job_holds_up_no_other(executor, jobs, marker):
+    finished = executor.as_finished(partial(jobs.first_waits_for, marker), range(30))
+    first = [next(finished) for _ in range(3)]
+    marker.touch()
+    assert 0 not in first
+    assert sorted([*first, *finished]) == list(range(30))
+
+
 @pytest.mark.slow
 def test_local_workers_keep_the_order_and_replace_a_lost_one(jobs, tmp_path):
     with open_executor(2) as executor:
@@ -53,6 +68,7 @@ def test_local_workers_keep_the_order_and_replace_a_lost_one(jobs, tmp_path):
         assert (tmp_path / "died").exists()
         with pytest.raises(InputError, match="job 0 is bad"):
             list(executor.map(jobs.refuse, [0]))
+        assert_a_long_job_holds_up_no_other(executor, jobs, tmp_path / "go")
         pids = set(executor.map(lambda _: os.getpid(), range(20)))
     for pid in pids:
         with pytest.raises(ProcessLookupError):
@@ -68,6 +84,7 @@ def test_a_chunk_that_always_kills_its_worker_is_an_error():
 @pytest.mark.slow
 def test_a_cluster_does_the_same_and_refuses_other_code(jobs, tmp_path, monkeypatch):
     with cluster(tmp_path / "far") as (address, workers), open_executor(1, address) as executor:
+        assert sorted(executor.as_finished(jobs.square, range(30))) == SQUARES
         assert list(executor.map(partial(jobs.dies_once, tmp_path / "died"), range(30))) == SQUARES
         assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
         monkeypatch.setattr(clusters, "own_code", lambda: "another release")

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from hazardbench.optim import Solution
+from hazardbench.optim.retrofit import stochastic
 from hazardbench.sim import SupportSet
 from hazardbench.studies import (
     conservatism,
@@ -218,3 +219,24 @@ def test_a_run_reports_every_analysis_that_its_study_asks_for(study_file, tmp_pa
 def test_bad_input_names_the_remedy(study_file, words, message):
     result = command(words[0], study_file, *words[1:])
     assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+
+
+@pytest.mark.slow
+def test_a_run_keeps_the_cautions_of_its_analyses_once_each(study_file):
+    sweep_table = {"key": "draws", "values": [30, 30]}
+    changes = {"sweep": sweep_table, "engine.replications": 0}
+    cautions = run(load_study(study_file, changes)).manifest["cautions"]
+    of_sweep = sweep(load_study(study_file, changes)).cautions
+    assert of_sweep
+    assert [it for it in cautions if "[sweep]" in it] == [f"In [sweep]: {it}" for it in of_sweep]
+
+
+@pytest.mark.slow
+def test_quality_needs_no_option_gap(study_file):
+    def exact(problem, context):
+        return stochastic(problem, context)
+
+    settings = {"batches": 2, "batch_draws": 10, "foresight_draws": 2, "reduce_to": []}
+    study = load_study(study_file, {"quality": settings})
+    own = replace(study.problem_type, expected_value={"optimizer": exact})
+    assert quality(replace(study, kit=own), "robust")["gap"] >= 0

@@ -1,5 +1,7 @@
 import math
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from hazardbench.scenarios import InputError
@@ -74,3 +76,12 @@ def test_a_study_on_blocks_and_a_regional_fit(shared):
     assert len(mapped.problem.locations) == 40
     assert "within 150 miles" in regional.hazard.description
     assert regional.hazard.per_year == pytest.approx(mapped.hazard.per_year, rel=0.25)
+
+
+def test_one_key_of_a_default_policy_can_be_changed():
+    town = pd.DataFrame({"location": ["a", "b"], "x_mi": [0, 1], "y_mi": 0, "population": 90})
+    content = {"problem": {"kind": "retrofit", "locations": town, "budget": 1e6}}
+    usual = load_study(content).policies
+    changed = load_study(content, {"policies.stochastic.time_limit": 7}).policies
+    assert changed == usual | {"stochastic": replace(usual["stochastic"], time_limit=7)}
+    assert list(load_study(content, {"policies.mine.optimizer": "robust"}).policies) == ["mine"]

@@ -98,3 +98,15 @@ def test_the_folders_of_the_release_get_the_new_report(shared, tmp_path):
             stored["policies"][results.recommended]["mean"]
         )
         assert "Recommended" in report(copy).read_text()
+
+
+def test_a_gain_on_fewer_draws_than_the_run_says_so(study_file, monkeypatch):
+    alone = NO_ENGINE | {"policies": {"robust": {"optimizer": "robust"}}}
+    short = run(load_study(study_file, alone), draws=500)
+    monkeypatch.setattr("hazardbench.evaluators.scores.scoring.MOST_HELD_DRAWS", 500)
+    longer = run(load_study(study_file, alone))
+    texts = [
+        {it.label: it.text for it in brief_of(each).points}["Gain"] for each in (short, longer)
+    ]
+    assert texts[1] == texts[0].replace(", the mean", ", on the first 500 draws, the mean")
+    assert overview(longer).caption.endswith("doing nothing on the first 500")

@@ -2,8 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from hazardbench.optim import Solution
+from hazardbench.optim.evacuation import cheapest
 from hazardbench.scenarios import InputError
-from hazardbench.studies import load_results, load_study, replay, report, run, solve
+from hazardbench.studies import check, load_results, load_study, replay, report, run, solve
 
 from support.commands import json_of
 from support.roads import tables
@@ -124,3 +126,29 @@ def test_the_manuals_evacuation_on_streets_reports_and_maps_its_traffic(tmp_path
 def test_keys_of_traffic_need_streets():
     with pytest.raises(InputError, match=r"'engine\.contraflow' needs a street map"):
         load_study("evacuation", SMALL["evacuation"] | {"engine.contraflow": True})
+
+
+@pytest.mark.slow
+def test_the_front_needs_no_claimed_objective():
+    def silent(problem, context):
+        found = cheapest(problem, context)
+        return Solution(found.plan) if found.plan else found
+
+    def costs(optimizer):
+        changes = {"policies": {"a": {"optimizer": optimizer}}, "engine.replications": 0}
+        results = run(load_study("evacuation", SMALL["evacuation"] | changes), draws=2)
+        return list(results.findings["front"].table["cost"][1:])
+
+    assert costs(silent) == pytest.approx(costs("cheapest"))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:'penalty' is")
+def test_a_low_penalty_does_not_refute_a_plan_that_serves_everybody():
+    policies = {"mean": {"optimizer": "decomposition", "worst_weight": 0}}
+    changes = {"problem.front": [], "problem.penalty": 1, "policies": policies}
+    changes |= {"hazard": {"kind": "planned"}, "conservatism": {}, "engine.replications": 0}
+    results = run(study := load_study("shelters", SMALL["shelters"] | changes))
+    [row] = results.policies.to_dict("records")
+    assert (row["status"], row["mean"] < 0.99 * row["objective"]) == ("optimal", True)
+    assert check(study, results.plans["mean"]).ok
