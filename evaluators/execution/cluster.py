@@ -25,6 +25,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host
         except ImportError:
             raise InputError(
                 "a scheduler needs one more package. Run: "
@@ -34,6 +35,7 @@ class Cluster:
         try:
             if not address.strip():  # Dask would start a cluster of its own
                 raise ValueError("it is empty")
+            get_address_host(address)  # a client with a malformed one hangs as Python exits
             self._client = Client(address, timeout=_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(

@@ -1,9 +1,10 @@
 """The options and the manners that all commands share."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,10 +15,23 @@ if TYPE_CHECKING:
 
 PLAN_FAILED, BAD_INPUT = 1, 2
 
+
+def _count(text: str) -> int:
+    """A whole number, also as people write a large one: 1e8, or 100,000,000."""
+    is_grouped = re.fullmatch(r"\d{1,3}(,\d{3})+", text)
+    with suppress(ValueError):
+        if (number := float(text.replace(",", "") if is_grouped else text)).is_integer():
+            return int(number)
+    raise typer.BadParameter(f"{text!r} is no whole number. Write one such as 20000 or 1e8.")
+
+
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A TOML file, or the name of a built-in study.")
 ]
-Draws = Annotated[int | None, typer.Option(help="How many draws, in place of the study's.")]
+Draws = Annotated[
+    int | None,
+    typer.Option(parser=_count, metavar="N", help="How many draws, in place of the study's."),
+]
 Seed = Annotated[int | None, typer.Option(help="The seed, in place of the study's.")]
 Overrides = Annotated[
     list[str] | None,

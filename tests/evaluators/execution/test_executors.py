@@ -93,7 +93,12 @@ def test_a_cluster_does_the_same_and_refuses_other_code(jobs, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize(
-    ("workers", "scheduler", "message"), [(2, "x", "Keep one"), (1, " ", "no Dask scheduler")]
+    ("workers", "scheduler", "message"),
+    [
+        (2, "x", "Keep one"),
+        (1, " ", "no Dask scheduler"),
+        (1, "nonsense://", "unknown address scheme"),
+    ],
 )
 def test_bad_settings(workers, scheduler, message):
     with pytest.raises(InputError, match=message), open_executor(workers, scheduler):

@@ -119,3 +119,13 @@ def test_joplin_runs_as_it_stands(shared):
     policies = json_of("run", shared / "cases/joplin/study.toml", *ONE_SOLVE)["policies"]
     assert (policies["robust"]["worst"], policies["published"]["worst"]) == (13_331, 13_387)
     assert min(policies, key=lambda name: policies[name]["mean"]) == "stochastic"
+
+
+@pytest.mark.parametrize("text", ["1000", "1e3", "1,000", "1_000", "1,5", "0.5", "inf", "many"])
+def test_draws_may_be_written_as_large_numbers_are(study_file, tmp_path, text):
+    words = "sample", study_file, "--draws", text, "--out", tmp_path / "draws.csv"
+    if text in ("1000", "1e3", "1,000", "1_000"):
+        assert json_of(*words)["draws"] == 1000
+    else:
+        refused = command(*words)
+        assert (refused.exit_code, "no whole number" in refused.output) == (2, True)
