@@ -224,3 +224,9 @@ def test_check_tests_a_criterion_of_the_problem_types_own(study_file):
     assert [it.rule for it in check(study, plan | {"objective": 2}).violations] == ["objective"]
     with pytest.raises(InputError, match="'criterion' is 'cuont'"):
         check(study, plan | {"criterion": "cuont"})
+
+
+def test_a_commands_claim_of_service_is_kept():
+    printed = {"plan": {"facilities": {}, "stock": {}}, "criterion": "upfront", "service": 0.9}
+    policy = {"command": [sys.executable, "-c", f"print({json.dumps(printed)!r})"]}
+    assert solve(load_study("gulf", {"policies.mine": policy}), "mine")["service"] == 0.9
