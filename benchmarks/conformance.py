@@ -32,7 +32,7 @@ def built_in() -> None:
         for kind, cases in groupby(sorted(BUILT_IN, key=itemgetter(0)), itemgetter(0)):
             outcomes = [(name, *_outcome(name, kind, options)) for _, name, options in cases]
             broken = [f"{name}: {message}" for name, law, message, _ in outcomes if law != "none"]
-            names = ", ".join(f"`{name}`" for name, *_ in outcomes)
+            names = ", ".join(dict.fromkeys(f"`{name}`" for name, *_ in outcomes))
             yield kind, names, " ".join(broken) or "none", max(int(it[-1]) for it in outcomes)
 
     table("Built-in optimizers", ["Problem", "Optimizers", "Laws broken", "Most seconds"], rows())

@@ -17,36 +17,43 @@ def _rows(block: str) -> list[dict[str, str]]:
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
+def _number(cell: str) -> str:
+    return re.search(r"[\d,.]+", cell)[0].replace(",", "")
+
+
 def _seconds(cell: str) -> float:
-    """A time that is printed as 0 was under half of its last digit."""
-    digits = re.search(r"[\d,.]+", cell)[0].replace(",", "")
-    return float(digits) or 0.5 * 10.0 ** -len(digits.partition(".")[2])
+    return float(_number(cell))
+
+
+def _at_most(cell: str) -> float:
+    """The longest time that is printed so, which keeps rounding from flattering our ratios."""
+    return _seconds(cell) + 0.5 * 10.0 ** -len(_number(cell).partition(".")[2])
 
 
 def _against(block: str, ours: str, *peers: str) -> Iterator[Ratio]:
     for row in _rows(block):
         best = min((row[peer] for peer in peers if row.get(peer)), key=_seconds, default="")
         if best:
-            yield _seconds(best) / _seconds(row[ours]), "over" in best or "gap" in best
+            yield _seconds(best) / _at_most(row[ours]), "over" in best or "gap" in best
 
 
 def _grids() -> Iterator[Ratio]:
     for row in _rows("location grids"):
         if row["MIP's seconds"]:
             is_open = row["MIP's gap"] == "no plan" or _seconds(row["MIP's gap"]) > 0.1
-            yield _seconds(row["MIP's seconds"]) / _seconds(row["Seconds"]), is_open
+            yield _seconds(row["MIP's seconds"]) / _at_most(row["Seconds"]), is_open
 
 
 def _relief() -> Iterator[Ratio]:
     rows = _rows("relief smallest")
     for ours, peer in zip(rows[::2], rows[1::2], strict=True):
         is_open = not peer["Gap"] or _seconds(peer["Gap"]) > 1
-        yield _seconds(peer["Seconds"]) / _seconds(ours["Seconds"]), is_open
+        yield _seconds(peer["Seconds"]) / _at_most(ours["Seconds"]), is_open
 
 
 def _traffic() -> Iterator[Ratio]:
-    ours, peer = (_seconds(row["Seconds"]) for row in _rows("traffic uxsim"))
-    yield peer / ours, False
+    ours, peer = (row["Seconds"] for row in _rows("traffic uxsim"))
+    yield _seconds(peer) / _at_most(ours), False
 
 
 def ratios() -> None:
