@@ -34,7 +34,6 @@ _MOST_FEASIBILITY_CUTS = 20  # of one evaluation, since most say the same
 _SCALED_OBJECTIVE = 1e3
 _FIRST_RADIUS = 0.1  # of the start's largest value
 _ACCEPTED, _GOOD = 1e-4, 0.5  # the shares of the promised gain for a step, and for a larger box
-# The box follows the rules of Linderoth and Wright (2003).
 _WIDER_IF_GOOD, _WIDER_IF_FLAT, _MOST_SHRINKING = 2, 4, 4  # factors of its radius
 _SETBACKS_BEFORE_SHRINKING = 3  # steps that each lost more than they promised to gain
 _GRAVE_SETBACK = 3  # times the promised gain; one step that loses so much shrinks it at once

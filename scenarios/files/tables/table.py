@@ -1,6 +1,7 @@
 """A table whose columns are checked as they are read, with errors that point at the cell."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -20,9 +21,10 @@ from .numbers import TOTALS, NumberReader, Percentage, decimal_marks, readings
 from .rows import Rows, as_text, is_blank
 from .units import Scale, split_unit
 
+_ZERO_DECIMALS = re.compile(r"(?<=\d)(\.0+|,00?)$")  # as a spreadsheet may save 1; 1,000 is more
 _SWITCHES = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n"), False),
+    **dict.fromkeys(("1", "true", "yes", "y", "x"), True),
+    **dict.fromkeys(("0", "false", "no", "n"), False),
 }
 
 
@@ -120,10 +122,11 @@ class Table(Rows):
         """An optional column of yes or no, which is no where it is empty."""
         self.warn_if_misspelt(column)
         words = self.text(column, defaults=["0"] * len(self))
-        for row, word in enumerate(words):
-            if word.lower() not in _SWITCHES:
+        keys = [_ZERO_DECIMALS.sub("", word.lower()) for word in words]
+        for row, (word, key) in enumerate(zip(words, keys, strict=True)):
+            if key not in _SWITCHES:
                 raise self.error(row, column, f"{word!r} is neither yes nor no. Write 1 or 0.")
-        return np.array([_SWITCHES[word.lower()] for word in words], dtype=bool)
+        return np.array([_SWITCHES[key] for key in keys], dtype=bool)
 
     def numbers(
         self,

@@ -55,6 +55,7 @@ def test_a_misspelt_key_is_not_an_empty_depot():
         ("links", {"to": "prot"}, "row 2, column 'to': 'prot' is not in the nodes table.*'port'"),
         ("links", {"to": "inland"}, "to itself"),
         ("links", {"oneway": 2}, "neither yes nor no"),
+        ("links", {"oneway": "1,000"}, "neither yes nor no"),
         ("demand", {"node": ["port", "moon"]}, "row 3, column 'node': 'moon'"),
         ("demand", {"node": "port"}, "row 3: it has the same scenario, node, commodity as row 2"),
         ("damage", {"surviving": 50}, "50 is above 1"),
@@ -93,3 +94,9 @@ def test_a_solvers_rounding_breaks_no_rule_but_a_real_breach_does(node, commodit
 
     assert checked(noise).expected.mean == pytest.approx(10_560)
     assert checked(0.1 if noise > 0 else -0.1).violations
+
+
+@pytest.mark.parametrize(("cell", "ways"), [("1.00", 1), ("1,0", 1), ("yes", 1), ("0.000", 2)])
+def test_oneway_is_read_as_spreadsheets_save_it(cell, ways):
+    links = tables()["links"].assign(oneway=cell)
+    assert len(coast(links=links)[0].roads.tail) == ways * len(links)
